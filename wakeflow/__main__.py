@@ -1,0 +1,3 @@
+from wakeflow.cli import main
+
+main()

@@ -1,0 +1,33 @@
+"""The command line: parse, call, print. Commands import their libraries when they run."""
+
+import sys
+
+import typer
+
+from wakeflow.cli import bem, geometry, hotwire, inflow, inspect, pressure, report, turbine
+from wakeflow.errors import WakeflowError
+
+app = typer.Typer(
+    help="Compare turbulence closures with measured wind-turbine wakes.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for commands in (report, bem, geometry, inspect):
+    app.add_typer(commands.app)
+app.add_typer(hotwire.app, name="hotwire")
+app.add_typer(pressure.app, name="pressure")
+app.add_typer(inflow.app, name="inflow")
+app.add_typer(turbine.app, name="turbine")
+
+
+def main() -> None:
+    try:
+        app(prog_name="wakeflow")
+    except WakeflowError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(1)
