@@ -1,0 +1,142 @@
+"""Find OpenFOAM and run its programs."""
+
+import ctypes
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from wakeflow.errors import InputError, RunError
+
+OLDEST_VERSION = 1912
+_HOW_TO_INSTALL = (
+    "Install OpenFOAM.com v1912 or later (Debian: apt-get install openfoam), or say how to load "
+    "it with WAKEFLOW_OPENFOAM_BASHRC, WAKEFLOW_OPENFOAM_MODULE or WAKEFLOW_OPENFOAM_PREFIX."
+)
+
+
+@dataclass(frozen=True)
+class OpenFoam:
+    """One OpenFOAM.com installation: the environment and command prefix that run it."""
+
+    version: int
+    environment: dict[str, str] = field(repr=False)
+    prefix: tuple[str, ...] = ()
+    launcher: str = "mpirun -np {ranks}"
+
+    def run(
+        self, command: Sequence[str], case: Path, *, ranks: int = 1, log: str | None = None
+    ) -> str:
+        """Run a program in `case` and return its output, which is also kept in `log.PROGRAM`."""
+        log_file = case / f"log.{log or command[0]}"
+        arguments = [*self.prefix, *command]
+        if ranks > 1:
+            launcher = shlex.split(self.launcher.replace("{ranks}", str(ranks)))
+            arguments = [*launcher, *arguments, "-parallel"]
+        try:
+            with log_file.open("w") as stream:
+                code = subprocess.call(
+                    arguments,
+                    cwd=case,
+                    env={**self.environment, "PWD": str(case.resolve())},
+                    stdin=subprocess.DEVNULL,
+                    stdout=stream,
+                    stderr=subprocess.STDOUT,
+                    preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+                )
+        except FileNotFoundError as error:
+            raise RunError(f"{error.filename} was not found. {_HOW_TO_INSTALL}") from None
+        output = log_file.read_text(errors="replace")
+        if code != 0:
+            raise ProgramError(command[0], code, log_file, output)
+        return output
+
+
+class ProgramError(RunError):
+    """An OpenFOAM program that ended badly, with the tail of its log."""
+
+    def __init__(self, program: str, code: int, log_file: Path, output: str) -> None:
+        self.overflowed = "sigFpe::sigHandler" in output or code == -signal.SIGFPE
+        ending = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
+        lines = [line for line in output.splitlines() if not re.match(r"\s*(\[\d+\] )?#\d", line)]
+        tail = "\n".join(f"    {line}" for line in lines[-20:])
+        super().__init__(f"{program} {ending}. The end of {log_file}:\n{tail}")
+
+
+def _end_with_parent() -> None:
+    """A solver that outlived a killed wakeflow would write into the case being resumed."""
+    set_parent_death_signal = 1
+    ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGTERM)
+
+
+def find_openfoam() -> OpenFoam:
+    """OpenFOAM.com from the WAKEFLOW_OPENFOAM_* settings, else from PATH or Debian's package."""
+    environment = _loaded_environment()
+    prefix = tuple(shlex.split(os.environ.get("WAKEFLOW_OPENFOAM_PREFIX", "")))
+    if not prefix:
+        _complete_local_environment(environment)
+    try:
+        banner = subprocess.run(
+            [*prefix, "simpleFoam", "-help"], env=environment, capture_output=True, text=True
+        )
+    except OSError as error:
+        raise RunError(f"cannot start {error.filename}. {_HOW_TO_INSTALL}") from None
+    # Clusters and containers often run as root, and sites pin ranks to cores themselves.
+    environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT", "1")
+    environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
+    environment.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
+    foam = OpenFoam(_version(banner.stdout + banner.stderr), environment, prefix)
+    return replace(foam, launcher=os.environ.get("WAKEFLOW_MPI_LAUNCHER") or foam.launcher)
+
+
+def _loaded_environment() -> dict[str, str]:
+    """The environment after sourcing the user's bashrc or loading their modules."""
+    bashrc = os.environ.get("WAKEFLOW_OPENFOAM_BASHRC")
+    modules = os.environ.get("WAKEFLOW_OPENFOAM_MODULE")
+    if not bashrc and not modules:
+        return dict(os.environ)
+    if bashrc and not Path(bashrc).is_file():
+        raise InputError(f"WAKEFLOW_OPENFOAM_BASHRC: there is no file {bashrc}")
+    steps = [f"module load {shlex.join(modules.split())} >&2 || exit"] if modules else []
+    steps += [f"source {shlex.quote(bashrc)} >&2"] if bashrc else []
+    shell = ["bash", "-lc" if modules else "-c", "; ".join([*steps, r"printf '\0'; env -0"])]
+    done = subprocess.run(shell, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    if done.returncode != 0:
+        raise RunError(f"loading OpenFOAM ({modules or bashrc}) failed:\n{done.stderr.strip()}")
+    return dict(entry.split("=", 1) for entry in done.stdout.split("\0")[1:] if "=" in entry)
+
+
+def _complete_local_environment(environment: dict[str, str]) -> None:
+    solver = shutil.which("simpleFoam", path=environment.get("PATH"))
+    if solver is None:
+        if shutil.which("foamRun", path=environment.get("PATH")):
+            raise RunError(_foundation_refusal())
+        raise RunError(f"OpenFOAM was not found: simpleFoam is not on PATH. {_HOW_TO_INSTALL}")
+    # Debian's package has no bashrc to source, and finds its settings by this variable alone.
+    shared = Path(solver).resolve().parents[1] / "share" / "openfoam"
+    if shared.is_dir():
+        environment.setdefault("WM_PROJECT_DIR", str(shared))
+
+
+def _foundation_refusal() -> str:
+    return (
+        "this is OpenFOAM.org (the Foundation's line), whose case files differ from those that "
+        f"wakeflow writes. {_HOW_TO_INSTALL}"
+    )
+
+
+def _version(banner: str) -> int:
+    if "openfoam.org" in banner.lower() or "foamRun" in banner:
+        raise RunError(_foundation_refusal())
+    found = re.search(r"Using:\s*OpenFOAM\D*(\d{4})", banner)
+    if not found:
+        raise RunError(f"simpleFoam -help names no version:\n{banner.strip()}\n{_HOW_TO_INSTALL}")
+    if int(found[1]) < OLDEST_VERSION:
+        raise RunError(f"OpenFOAM v{found[1]} is too old. {_HOW_TO_INSTALL}")
+    return int(found[1])
