@@ -1,0 +1,1 @@
+"""Plots: functions that take matplotlib axes, draw on them and return them."""

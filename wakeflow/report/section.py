@@ -1,0 +1,84 @@
+"""What a part of the report is made of, and how a figure is saved."""
+
+import re
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from wakeflow.files import atomic_path, write_csv
+
+__all__ = ["FigureItem", "Section", "TableItem", "save_figure"]
+
+_PNG_DPI = 200
+
+
+@dataclass
+class FigureItem:
+    """A figure, its caption in plain text, and the numbers that it shows."""
+
+    name: str
+    caption: str
+    figure: Figure
+    data: pd.DataFrame
+    synthetic: bool = False
+
+
+@dataclass
+class TableItem:
+    """A table for the page. Its column names are the headings, so they carry the units."""
+
+    name: str
+    caption: str
+    data: pd.DataFrame
+    synthetic: bool = False
+
+
+@dataclass
+class Section:
+    """A titled part of the page. All text is plain; the page escapes it.
+
+    `warnings` are repeated among the doubts at the top of the page. `synthetic` labels every
+    figure and table of the section.
+    """
+
+    title: str
+    paragraphs: list[str] = field(default_factory=list)
+    figures: list[FigureItem] = field(default_factory=list)
+    tables: list[TableItem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    synthetic: bool = False
+
+
+def file_stem(name: str) -> str:
+    """A name reduced to what is safe in a file name and a link."""
+    return re.sub(r"[^A-Za-z0-9_]+", "-", name).strip("-")[:120] or "figure"
+
+
+def save_figure(item: FigureItem, folder: Path) -> Path:
+    """Write the figure as PNG and PDF and its numbers as CSV; return the PNG's path."""
+    figure, data, stem = item.figure, item.data, file_stem(item.name)
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the page still shows it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        if item.synthetic and "synthetic" not in data:
+            data = data.assign(synthetic=True)
+        _lay_out(figure, item.synthetic)
+        with atomic_path(folder / f"{stem}.png") as path:
+            figure.savefig(path, dpi=_PNG_DPI)
+        with atomic_path(folder / f"{stem}.pdf") as path:
+            figure.savefig(path, dpi=300, metadata={"CreationDate": None})
+    write_csv(folder / f"{stem}.csv", data)
+    return folder / f"{stem}.png"
+
+
+def _lay_out(figure: Figure, synthetic: bool) -> None:
+    """Lay the figure out once and freeze it; each format would otherwise do so again."""
+    engine = figure.get_layout_engine()
+    if synthetic:
+        figure.text(0.995, 0.004, "SYNTHETIC DATA", ha="right", va="bottom", size=6, c="#B3261E")
+    if engine is not None:
+        engine.execute(figure)
+        figure.set_layout_engine(None)
