@@ -1,0 +1,1 @@
+"""Methods that the instruments share. Import from the submodules."""
