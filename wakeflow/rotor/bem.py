@@ -1,0 +1,220 @@
+"""Blade-element momentum theory for a rotor in open air, for many operating points at once.
+
+Each element is one equation in its inflow angle, solved inside a bracket (after Ning 2014).
+The equation is multiplied through so that it stays finite for a parked rotor.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.optimize.elementwise import find_root
+
+from wakeflow.errors import InputError, RunError
+from wakeflow.rotor.blade import Rotor
+from wakeflow.rotor.polar import Array, PolarGrid
+
+_EDGE = 1e-9
+# The second bracket is for slow or feathered blades, whose own swirl outruns them.
+_BRACKETS = ((_EDGE, np.pi / 2), (np.pi / 2, np.pi - _EDGE))
+_BLOCK = 16_000  # elements solved together: few enough to stay in the processor's cache
+_REYNOLDS_PASSES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class BemSolution:
+    """Totals have the shape of the operating points; element arrays add a last axis for radius.
+
+    Thrust is in N and torque in N m. Loads are for all blades, per metre of radius.
+    """
+
+    rotor: Rotor
+    thrust: Array
+    torque: Array
+    ct: Array
+    cp: Array
+    r: Array
+    axial_induction: Array
+    tangential_induction: Array
+    alpha_deg: Array
+    reynolds: Array
+    cl: Array
+    cd: Array
+    axial_load: Array
+    tangential_load: Array
+
+    def source_table(self, point: int = 0) -> pd.DataFrame:
+        """The elements of one operating point, counted in flattened order."""
+        columns = {
+            "axial_induction": self.axial_induction,
+            "tangential_induction": self.tangential_induction,
+            "alpha_deg": self.alpha_deg,
+            "reynolds": self.reynolds,
+            "cl": self.cl,
+            "cd": self.cd,
+            "axial_load_n_per_m": self.axial_load,
+            "tangential_load_n_per_m": self.tangential_load,
+        }
+        rows = {name: values.reshape(-1, self.r.size)[point] for name, values in columns.items()}
+        return pd.DataFrame({"r_m": self.r, **rows})
+
+    def doubts(self, point: int = 0) -> list[str]:
+        """Why one operating point may be less sure than its digits suggest."""
+        table = self.source_table(point)
+        found = self.rotor.doubts(self.r, table["alpha_deg"], table["reynolds"])
+        if np.average(table["axial_induction"], weights=self.r * np.gradient(self.r)) > 0.5:
+            found.append("the mean axial induction is above 0.5, where BEM is only empirical")
+        return found
+
+
+def solve_bem(
+    rotor: Rotor,
+    speed: ArrayLike,
+    rpm: ArrayLike,
+    pitch_deg: ArrayLike = 0.0,
+    density: float = 1.225,
+    kinematic_viscosity: float = 1.5e-5,
+    *,
+    elements: int = 30,
+) -> BemSolution:
+    """Solve every broadcast combination of wind speed (m/s), rpm and pitch (towards feather).
+
+    Raises `RunError` if any element has no solution.
+    """
+    points = np.array(np.broadcast_arrays(speed, rpm, pitch_deg), dtype=float)
+    _check(points, density, kinematic_viscosity, elements)
+    r, width = _spacing(rotor, elements)
+    annuli = _Annuli(rotor, r, kinematic_viscosity)
+    flat = points.reshape(3, -1)
+    step = max(_BLOCK // elements, 1)
+    blocks = [annuli.solve(*flat[:, i : i + step]) for i in range(0, flat.shape[1], step)]
+    solved = np.concatenate(blocks, axis=1).reshape(-1, *points.shape[1:], elements)
+    phi, relative_speed, alpha_deg, reynolds, cl, cd = solved
+
+    wind, omega = points[0], points[1] * np.pi / 30
+    sin, cos = np.sin(phi), np.cos(phi)
+    force_scale = 0.5 * density * relative_speed**2 * rotor.blades * rotor.chord(r)
+    axial_load = force_scale * (cl * cos + cd * sin)
+    tangential_load = force_scale * (cl * sin - cd * cos)
+    thrust, torque = axial_load @ width, tangential_load @ (r * width)
+    reference_force = 0.5 * density * wind**2 * np.pi * rotor.radius**2
+    blade_speed = omega[..., None] * r
+    swirl = relative_speed * cos - blade_speed
+    return BemSolution(
+        rotor=rotor,
+        thrust=thrust,
+        torque=torque,
+        ct=thrust / reference_force,
+        cp=torque * omega / (reference_force * wind) + 0.0,  # no negative zero when parked
+        r=r,
+        axial_induction=1 - relative_speed * sin / wind[..., None],
+        tangential_induction=np.divide(
+            swirl, blade_speed, out=np.zeros_like(swirl), where=blade_speed > 0
+        ),
+        alpha_deg=alpha_deg,
+        reynolds=reynolds,
+        cl=cl,
+        cd=cd,
+        axial_load=axial_load,
+        tangential_load=tangential_load,
+    )
+
+
+def _check(points: Array, density: float, viscosity: float, elements: int) -> None:
+    speed, rpm, pitch = points
+    rules = {
+        "at least one operating point": speed.size > 0,
+        "a finite wind speed above zero": np.all(np.isfinite(speed) & (speed > 0)),
+        "a finite rotor speed of zero or more": np.all(np.isfinite(rpm) & (rpm >= 0)),
+        "a finite pitch": np.all(np.isfinite(pitch)),
+        "a density and a viscosity above zero": density > 0 and viscosity > 0,
+        "at least 4 elements": elements >= 4,
+    }
+    for need, met in rules.items():
+        if not met:
+            raise InputError(f"the BEM needs {need}")
+
+
+def _spacing(rotor: Rotor, elements: int) -> tuple[Array, Array]:
+    """Radii and widths, closer towards the tip, where the load falls like a square root."""
+    fraction = np.sin(np.linspace(0, np.pi / 2, 2 * elements + 1))
+    radii = rotor.root_radius + (rotor.radius - rotor.root_radius) * fraction
+    return radii[1::2], np.diff(radii[::2])
+
+
+class _Annuli:
+    """The momentum balance of the rotor's annuli, with their polars blended once."""
+
+    def __init__(self, rotor: Rotor, r: Array, viscosity: float) -> None:
+        self.rotor, self.r, self.viscosity = rotor, r, viscosity
+        self.chord = rotor.chord(r)
+        self.solidity = rotor.blades * self.chord / (2 * np.pi * r)
+        angles, levels = rotor.polar_grid.alpha_deg, rotor.polar_grid.log_reynolds
+        if rotor.fixed_reynolds:
+            levels = levels[:1]
+        cl, cd = rotor.coefficients(r[:, None, None], angles, np.exp(levels)[:, None])
+        self.polars = PolarGrid(angles, levels, cl + 1j * cd)
+
+    def solve(self, speed: Array, rpm: Array, pitch_deg: Array) -> Array:
+        """Inflow angle, relative speed, angle of attack, Re, cl and cd, as (6, points, radii)."""
+        ring = np.tile(np.arange(self.r.size), speed.size)
+        speed, rpm, pitch_deg = (np.repeat(x, self.r.size) for x in (speed, rpm, pitch_deg))
+        speed_ratio = rpm * np.pi / 30 * self.r[ring] / speed
+        setting_deg = self.rotor.twist_deg(self.r)[ring] + pitch_deg
+        relative_speed = speed * np.hypot(1.0, speed_ratio)
+        for _ in range(_REYNOLDS_PASSES if self.polars.log_reynolds.size > 1 else 1):
+            reynolds = relative_speed * self.chord[ring] / self.viscosity
+            state = (ring, speed_ratio, setting_deg, reynolds)
+            phi = self._inflow_angle(state)
+            slowdown, _, both = self._balance(phi, ring, setting_deg, reynolds)
+            relative_speed = speed / (slowdown * np.sin(phi))
+            failed = np.flatnonzero(~(np.isfinite(relative_speed) & (relative_speed > 0)))
+            if failed.size:
+                i = failed[0]
+                raise RunError(
+                    f"the BEM has no solution at r = {self.r[ring[i]]:.4g} m for "
+                    f"{speed[i]:g} m/s, {rpm[i]:g} rpm and pitch {pitch_deg[i]:g}°: the blade "
+                    "may be pushing air upstream. Check the twist's sign, the rotor speed, "
+                    "and that the polar's drag is above zero"
+                )
+        alpha_deg = (np.degrees(phi) - setting_deg + 180) % 360 - 180
+        reynolds = relative_speed * self.chord[ring] / self.viscosity
+        found = [phi, relative_speed, alpha_deg, reynolds, both.real, both.imag]
+        return np.array(found).reshape(len(found), -1, self.r.size)
+
+    def _inflow_angle(self, state: tuple[np.ndarray, ...]) -> Array:
+        """The root in the first bracket that holds one; NaN if none does."""
+        phi = np.full(state[0].size, np.nan)
+        for bracket in _BRACKETS:
+            unsolved = np.isnan(phi)
+            if unsolved.any():
+                root = find_root(
+                    self._residual,
+                    bracket,
+                    args=tuple(values[unsolved] for values in state),
+                    tolerances={"xatol": 0.0, "xrtol": 1e-8},
+                )
+                phi[unsolved] = np.where(root.success, root.x, np.nan)
+        return phi
+
+    def _residual(
+        self, phi: Array, ring: Array, speed_ratio: Array, setting_deg: Array, reynolds: Array
+    ) -> Array:
+        slowdown, swirl, _ = self._balance(phi, ring.astype(np.intp), setting_deg, reynolds)
+        sin = np.sin(phi)
+        return sin * (speed_ratio * sin * slowdown - np.cos(phi)) + swirl
+
+    def _balance(
+        self, phi: Array, ring: NDArray[np.intp], setting_deg: Array, reynolds: Array
+    ) -> tuple[Array, Array, NDArray[np.complex128]]:
+        """1/(1 − a), the swirl term σ c_t/(4F), and cl + i·cd."""
+        sin, cos = np.sin(phi), np.cos(phi)
+        both = self.polars.lookup(ring, np.degrees(phi) - setting_deg, reynolds)
+        loss = self.rotor.loss_factor(self.r[ring], phi)
+        loading = self.solidity[ring] / (4 * loss)
+        k = loading * (both.real * cos + both.imag * sin) / sin**2
+        # Above a = 0.4, Buhl's thrust parabola replaces momentum theory.
+        buhl = 5 / 3 - loss + np.sqrt(np.abs(loss * (loss - 4 / 3 + 2 * k)))
+        slowdown = np.where(k > 2 / 3, buhl, 1 + k)
+        return slowdown, loading * (both.real * sin - both.imag * cos), both
