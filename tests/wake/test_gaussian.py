@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+from wakeflow.wake import WakeSource, gaussian_wake
+
+ROTOR = WakeSource(x=0, y=0, z=0, diameter=2, thrust_coefficient=0.75)
+
+
+@pytest.mark.parametrize("x", [1, 10, 40])
+def test_the_wake_carries_the_thrust_as_a_momentum_deficit(x):
+    r = np.linspace(0, 15, 4001)
+    deficit = gaussian_wake([ROTOR], 0.1, np.column_stack([np.full_like(r, x), r, 0 * r])).deficit
+    momentum = np.trapezoid(deficit * (1 - deficit) * 2 * np.pi * r, r)
+    assert momentum == pytest.approx(0.5 * 0.75 * np.pi, rel=1e-4)
+
+
+def test_the_centre_deficit_by_hand():
+    # beta = 1.5; sigma/D = 5 (0.03837 + 0.003678) + 0.2 sqrt(1.5) = 0.45519
+    wake = gaussian_wake([ROTOR], 0.1, [[10, 0, 0]])
+    assert wake.deficit == pytest.approx([1 - np.sqrt(1 - 0.75 / 8 / 0.45519**2)], rel=1e-4)
+
+
+def test_the_near_wake_is_marked_and_no_deeper_than_momentum_theory():
+    wake = gaussian_wake([ROTOR], 0.1, [[-9, 0, 0], [-1, 0, 0], [1, 0, 0], [10, 0, 0], [1, 9, 0]])
+    assert wake.valid.tolist() == [True, False, False, True, True]
+    assert wake.deficit[:3] == pytest.approx([0, 0, 0.5])
+
+
+def test_a_second_rotor_acts_only_behind_itself_and_in_any_order():
+    second = WakeSource(14, 0, 0, 2, 0.4)
+    points = [[8, 0, 0], [24, 0, 0]]
+    alone = gaussian_wake([ROTOR], 0.1, points).deficit
+    both = gaussian_wake([second, ROTOR], 0.1, points)
+    assert both.deficit[0] == alone[0]
+    assert alone[1] + 0.05 < both.deficit[1] < 0.5
+    assert both.valid.all()
+
+
+def test_a_rotor_loaded_beyond_momentum_theory_is_marked():
+    wake = gaussian_wake([WakeSource(0, 0, 0, 2, 1.1)], 0.1, [[20, 0, 0]])
+    assert np.isfinite(wake.deficit).all()
+    assert not wake.valid.any()

@@ -1,0 +1,127 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from wakeflow.wake import Run, judge, score
+
+Y = np.linspace(-1, 1, 21)
+
+
+def line(source, y=Y, station="a", x=1.0, **values):
+    place = {"source": source, "station": station, "x_m": x, "y_m": y, "z_m": 0.5, "position": y}
+    return pd.DataFrame(place | values)
+
+
+def table(*lines):
+    return pd.concat(lines, ignore_index=True)
+
+
+def test_errors_are_simulated_minus_measured_over_each_runs_own_speed():
+    measured = line("measured", [-0.55, 0.25], u=[5.0, 6.0], uu=[1.0, np.nan])
+    profiles = table(measured, line("r", u=6 + 2 * Y, uu=3.0), line("s", u=6 + 2 * Y))
+    scores = score(profiles, [Run("r", "lrr", 10), Run("s", "lrr", 5)]).set_index(
+        ["run", "quantity"]
+    )
+    speed = scores.loc["r", "u"]
+    assert [speed.rmse, speed.bias, speed.max_error] == pytest.approx([0.0013**0.5, 0.02, 0.05])
+    assert scores.loc["r", "uu"][["points", "bias"]].tolist() == pytest.approx([1, 0.02])
+    assert scores.loc["s", "u"].bias == pytest.approx(0.04)
+
+
+def test_a_normalised_measurement_follows_a_swept_speed():
+    profiles = table(line("measured", u=5.0, u_reference=10.0), line("r", u=10.0))
+    assert score(profiles, [Run("r", "lrr", 20)])["rmse"].tolist() == [0]
+
+
+def test_flagged_points_and_points_beyond_the_run_are_counted_not_scored():
+    measured = line("measured", [0, 0.1, 0.2, 1.5], u=[5, 5, 99, 99], flag=["", "", "clipped", ""])
+    row = score(table(measured, line("r", u=6.0)), [Run("r", "lrr", 10)]).iloc[0]
+    assert [row.points, row.flagged, row.unmatched, row.rmse] == pytest.approx([2, 1, 1, 0.1])
+
+
+def test_a_station_of_the_same_name_elsewhere_is_not_scored():
+    profiles = table(line("measured", u=5.0), line("r", x=2.0, u=5.0))
+    assert score(profiles, [Run("r", "lrr", 10)]).empty
+
+
+def test_repeated_points_count_twice_and_order_does_not_matter():
+    profiles = table(
+        line("measured", [0.5, 0.5, -0.5], u=[1, 3, 0]), line("r", Y[::-1], u=2 * Y[::-1] + 1)
+    )
+    assert score(profiles, [Run("r", "lrr", 1)])["rmse"][0] == pytest.approx((2 / 3) ** 0.5)
+
+
+def contest(errors, uncertainty=np.nan, band=None, synthetic=False, unconverged=()):
+    measured = line("measured", u=5.0, u_uncertainty=10 * uncertainty, synthetic=synthetic)
+    profiles = table(measured, *(line(c, u=5 + 10 * e) for c, e in errors.items()))
+    runs = [Run(c, c, 10, converged=c not in unconverged) for c in errors]
+    grid = None
+    if band is not None:
+        grid = table(*(line(c, run=c, quantity="u", uncertainty=10 * band) for c in errors))
+    (verdict,) = judge(score(profiles, runs, grid), runs)
+    return verdict
+
+
+@pytest.mark.parametrize(
+    ("uncertainty", "band", "outcome"),
+    [
+        (0.01, 0.01, "winner"),
+        (0.04, 0.01, "tie"),
+        (0.01, 0.025, "tie"),  # two bands of 0.025 combine to 0.035
+        (0.04, None, "tie"),
+        (0.01, None, "untested"),
+        (np.nan, 0.01, "untested"),
+    ],
+)
+def test_a_lead_counts_only_beyond_both_uncertainties(uncertainty, band, outcome):
+    verdict = contest({"ssg": -0.2, "lrr": 0.05, "k-epsilon": 0.08}, uncertainty, band)
+    assert [s.closure for s in verdict.standings] == ["lrr", "k-epsilon", "ssg"]
+    assert (verdict.outcome, verdict.margin) == (outcome, pytest.approx(0.03))
+    assert verdict.tied == (("k-epsilon",) if outcome == "tie" else ())
+
+
+def test_equal_closures_tie_even_without_an_uncertainty():
+    assert contest({"lrr": 0.05, "ssg": 0.05}).outcome == "tie"
+
+
+def test_an_unconverged_run_is_never_ranked():
+    verdict = contest({"lrr": 0.0, "ssg": 0.1}, unconverged=["lrr"])
+    assert (verdict.outcome, verdict.unranked) == ("single", ("lrr",))
+
+
+def test_synthetic_data_ranks_nothing():
+    verdict = contest({"ssg": 0.2, "lrr": 0.0}, 0.001, 0.001, synthetic=True)
+    assert verdict.outcome == "synthetic"
+    assert [s.closure for s in verdict.standings] == ["ssg", "lrr"]
+
+
+def test_a_sweep_is_judged_setting_by_setting_on_its_fine_grids():
+    errors = {("lrr", 1): 0.1, ("ssg", 1): 0.2, ("lrr", 2): 0.4, ("ssg", 2): 0.3}
+    runs = [Run(f"{c}{v}", c, 1, swept={"model.closure": c, "tsr": v}) for c, v in errors]
+    runs.append(Run("coarse", "ssg", 1, swept=runs[1].swept, grid="coarse"))
+    lines = [line(f"{c}{v}", u=error) for (c, v), error in errors.items()]
+    profiles = table(line("measured", u=0.0), line("coarse", u=0.0), *lines)
+    verdicts = judge(score(profiles, runs), runs)
+    assert [(v.setting, v.standings[0].closure, v.points) for v in verdicts] == [
+        ({"tsr": 1}, "lrr", 21),
+        ({"tsr": 2}, "ssg", 21),
+    ]
+
+
+def test_arm_positions_are_pooled_and_one_failure_unranks_the_closure():
+    errors = {("lrr", "a"): 0.3, ("lrr", "b"): 0.4, ("ssg", "a"): 0.0, ("ssg", "b"): 0.0}
+    runs = [Run(c + s, c, 1, (c, s) != ("ssg", "b"), frozenset(s), {"arm.x": s}) for c, s in errors]
+    lines = [
+        line(c + s, station=t, u=e if s == t else 9.0) for (c, s), e in errors.items() for t in "ab"
+    ]
+    profiles = table(*(line("measured", station=t, u=0.0) for t in "ab"), *lines)
+    (verdict,) = judge(score(profiles, runs), runs)
+    assert (verdict.points, verdict.unranked) == (42, ("ssg",))
+    assert verdict.standings[0].rmse == pytest.approx(0.125**0.5)
+
+
+def test_k_is_not_counted_beside_the_stresses_it_is_made_of():
+    profiles = table(line("measured", uu=1.0, k=1.0), line("r", uu=2.0, k=9.0))
+    runs = [Run("r", "lrr", 1)]
+    (verdict,) = judge(score(profiles, runs), runs)
+    assert (verdict.quantities, verdict.standings[0].rmse) == (("uu",), 1)

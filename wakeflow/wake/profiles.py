@@ -1,0 +1,102 @@
+"""The profile table, which simulations and measurements share, and the runs that fill it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+MEASURED = "measured"
+COORDINATES = ("x_m", "y_m", "z_m")
+VELOCITIES = ("u", "v", "w")
+STRESSES = ("uu", "vv", "ww", "uv", "uw", "vw")
+QUANTITIES = (*VELOCITIES, *STRESSES, "k")
+PROFILE_COLUMNS = ("source", "station", *COORDINATES, *QUANTITIES, "position", "synthetic", "flag")
+
+# Coordinates that went through a text file are the same point if they agree to a micrometre.
+_SAME_POINT_M = 1e-6
+# Two stations of one name are the same curve if they agree to this share of its extent.
+_SAME_CURVE = 0.025
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a comparison has to know of a run. `stations` limits where it is scored."""
+
+    name: str
+    closure: str
+    speed: float
+    converged: bool = True
+    stations: frozenset[str] | None = None
+    swept: Mapping[str, Any] = field(default_factory=dict)
+    grid: str | None = None
+    grid_group: str | None = None
+
+    @property
+    def is_primary(self) -> bool:
+        """False for the medium and coarse grids, which only serve to judge the fine one."""
+        return self.grid in (None, "fine")
+
+
+def scale(quantity: str, speed: Any) -> Any:
+    """What makes a quantity dimensionless: U∞ for a velocity, U∞² for a stress."""
+    return speed if quantity in VELOCITIES else speed**2
+
+
+def numbers(profile: pd.DataFrame, column: str) -> NDArray[np.float64]:
+    """A column as floats, all NaN if the table lacks it."""
+    if column not in profile:
+        return np.full(len(profile), np.nan)
+    return profile[column].to_numpy(dtype=float, na_value=np.nan)
+
+
+def marked(profile: pd.DataFrame, column: str) -> NDArray[np.bool_]:
+    """The rows in which a column such as `flag` or `synthetic` is set."""
+    if column not in profile:
+        return np.zeros(len(profile), dtype=bool)
+    unset = {"", "0", "0.0", "false", "no", "ok", "nan", "none", "<na>"}
+    return np.array([str(v).strip().lower() not in unset for v in profile[column].tolist()], bool)
+
+
+def reference_speed(profile: pd.DataFrame, speed: float) -> NDArray[np.float64]:
+    """The U∞ of each measured row: that with which a normalised file was scaled, else `speed`."""
+    own = numbers(profile, "u_reference")
+    return np.where(np.isfinite(own), own, speed)
+
+
+def values_at(
+    profile: pd.DataFrame, points: pd.DataFrame, columns: tuple[str, ...] = QUANTITIES
+) -> dict[str, NDArray[np.float64]]:
+    """One station's profile at other points of that station.
+
+    A point that the profile holds is taken as it is, and any other is interpolated linearly.
+    The result is NaN beyond the profile's ends, next to a gap, and away from its curve.
+    """
+    own, wanted = (np.column_stack([numbers(t, c) for c in COORDINATES]) for t in (profile, points))
+    if "position" in profile and "position" in points:
+        along, at = numbers(profile, "position"), numbers(points, "position")
+    else:
+        axis = int(np.argmax(np.ptp(own, axis=0)))
+        along, at = own[:, axis], wanted[:, axis]
+    order = np.argsort(along)
+
+    def interpolate(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.interp(at, along[order], values[order], left=np.nan, right=np.nan)
+
+    stray = np.linalg.norm(np.column_stack([interpolate(c) for c in own.T]) - wanted, axis=1)
+    on_curve = stray <= _SAME_CURVE * np.linalg.norm(np.ptp(own, axis=0))
+    distance, nearest = KDTree(own).query(wanted)
+    result = {}
+    for column in columns:
+        values = numbers(profile, column)
+        between = np.where(on_curve, interpolate(values), np.nan)
+        result[column] = np.where(distance <= _SAME_POINT_M, values[nearest], between)
+    return result
+
+
+def rms(values: NDArray[np.float64]) -> float:
+    """Root mean square; NaN if there are no values or one is unknown."""
+    return float(np.sqrt(np.mean(np.square(values)))) if len(values) else np.nan
