@@ -1,0 +1,119 @@
+"""From a tunnel layout to a checked OpenFOAM mesh."""
+
+import re
+import shutil
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from foamlib import FoamFile
+
+from wakeflow.errors import RunError
+from wakeflow.files import atomic_path
+from wakeflow.foam.dictionaries import write_dictionary
+from wakeflow.foam.installation import OpenFoam
+from wakeflow.mesh import TunnelLayout
+from wakeflow.mesh.tunnel import mesh_tunnel
+
+PATCHES = ("inlet", "outlet", "floor", "roof", "sides")
+# checkMesh itself only warns, and not before 70 degrees.
+MAX_NON_ORTHOGONALITY = 65.0
+
+_ADVICE = "Try another mesh.cells_per_diameter, or more room around the rotors."
+_CONTROLS = {
+    "startTime": 0,
+    "endTime": 1,
+    "deltaT": 1,
+    "writeInterval": 1,
+    "writeFormat": "binary",
+}
+
+
+@dataclass(frozen=True)
+class MeshReport:
+    """checkMesh's figures; non-orthogonality is in degrees."""
+
+    cells: int
+    max_non_orthogonality: float
+    max_skewness: float
+    max_aspect_ratio: float
+
+
+def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport:
+    """Write `tunnel.msh`, `constant/polyMesh`, `cells.npz` and `mesh_cut.npz` into `folder`.
+
+    The cells are born in a narrow-banded order that gmshToFoam keeps, so nothing is renumbered.
+    """
+    mesh = mesh_tunnel(layout)
+    mesh.write(folder / "tunnel.msh")
+    report = convert_mesh(folder, foam, layout.no_slip_patches)
+    if report.cells != mesh.cells:
+        raise RunError(
+            f"gmshToFoam read {report.cells} of {mesh.cells} cells; see {folder}/log.gmshToFoam."
+        )
+    centres, volumes = mesh.centres_and_volumes()
+    with atomic_path(folder / "cells.npz") as path:
+        np.savez(path, format=1, centres=centres, volumes=volumes)
+    with atomic_path(folder / "mesh_cut.npz") as path:
+        cross, side = mesh.cuts()
+        np.savez(path, format=1, cross=cross, side=side)
+    return report
+
+
+def convert_mesh(folder: Path, foam: OpenFoam, walls: Collection[str]) -> MeshReport:
+    """Turn `folder/tunnel.msh` into a polyMesh whose `walls` are typed as such, and check it."""
+    schemes = ("ddt", "grad", "div", "laplacian", "interpolation", "snGrad")
+    write_dictionary(folder / "system/controlDict", _CONTROLS)
+    write_dictionary(folder / "system/fvSchemes", {f"{name}Schemes": {} for name in schemes})
+    write_dictionary(folder / "system/fvSolution", {"solvers": {}})
+    poly_mesh = folder / "constant/polyMesh"
+    try:
+        foam.run(["gmshToFoam", "tunnel.msh"], case=folder)
+        _type_patches(poly_mesh / "boundary", walls)
+        return read_check(foam.run(["checkMesh"], case=folder), folder / "log.checkMesh")
+    except RunError:
+        # A refused mesh must not be there for a solver to pick up.
+        shutil.rmtree(poly_mesh, ignore_errors=True)
+        raise
+
+
+def read_check(output: str, log_file: Path) -> MeshReport:
+    """The figures in checkMesh's output; RunError unless they describe a sound mesh."""
+    if "Mesh OK" not in output:
+        faults = [line.strip(" *") for line in output.splitlines() if "***" in line]
+        raise RunError(f"checkMesh refuses the mesh: {'; '.join(faults)} ({log_file}). {_ADVICE}")
+
+    def figure(label: str) -> float:
+        found = re.search(rf"{label}\s*(\d+(\.\d+)?(e[-+]\d+)?)", output)
+        if not found:
+            raise RunError(f"{log_file} has no line with '{label}', so the mesh is unchecked.")
+        return float(found[1])
+
+    report = MeshReport(
+        cells=int(figure("cells:")),
+        max_non_orthogonality=figure("non-orthogonality Max:"),
+        max_skewness=figure("Max skewness ="),
+        max_aspect_ratio=figure("Max aspect ratio ="),
+    )
+    if report.max_non_orthogonality > MAX_NON_ORTHOGONALITY:
+        raise RunError(
+            f"The mesh is {report.max_non_orthogonality:.0f}° non-orthogonal, and the limit is "
+            f"{MAX_NON_ORTHOGONALITY:.0f}° ({log_file}). {_ADVICE}"
+        )
+    return report
+
+
+def _type_patches(path: Path, walls: Collection[str]) -> None:
+    boundary = FoamFile(path)
+    patches: Any = boundary[None]
+    for name, patch in patches:
+        if name not in PATCHES:
+            raise RunError(
+                f"{patch['nFaces']} boundary faces belong to no patch of the tunnel: gmshToFoam "
+                f"left them in '{name}'. The mesh has a hole or an unnamed surface."
+            )
+        patch["type"] = "wall" if name in walls else "patch"
+        patch.pop("physicalType", None)
+    boundary[None] = patches

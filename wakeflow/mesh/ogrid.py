@@ -1,0 +1,76 @@
+"""The cross-section of an O-grid plan: cores, rings and the frame around them."""
+
+import numpy as np
+
+from wakeflow.mesh.gmsh_model import transfinite_blocks
+from wakeflow.mesh.layout import TunnelLayout
+from wakeflow.mesh.ogrid_plan import CORE_RADIUS, OGridPlan, Tube
+from wakeflow.mesh.section import Rim, Section, grid_section, rectangular_nodes, weld
+
+# Half the core's side in rotor radii, and the bulge that makes the three angles at a corner 120°.
+_CORE_HALF_SIDE = 0.52
+_CORE_BULGE = 0.134
+
+
+def ogrid_section(layout: TunnelLayout, plan: OGridPlan) -> tuple[Section, dict[int, Rim]]:
+    """The section, and the rim of each disk by its index."""
+    frame = rectangular_nodes(plan.y, plan.z)
+    in_frame = np.ones((len(plan.y) - 1, len(plan.z) - 1), dtype=bool)
+    parts = []
+    for tube in plan.tubes:
+        (left, right), (bottom, top) = tube.y_lines, tube.z_lines
+        in_frame[left:right, bottom:top] = False
+        parts += _tube_parts(tube, frame[left : right + 1, bottom : top + 1] - tube.centre)
+    tolerance = 1e-6 * layout.finest_cell_size
+    section = weld([grid_section(frame, in_frame), *parts], tolerance)
+
+    rims = {}
+    for tube in plan.tubes:
+        low, high = frame[tube.y_lines, tube.z_lines]
+        in_box = ((section.points > low + tolerance) & (section.points < high - tolerance)).all(1)
+        outward = section.points - tube.centre
+        for index, ring in zip(tube.members, tube.rim_rings, strict=True):
+            disk, radius = layout.disks[index], tube.radii[ring]
+            nodes = np.flatnonzero(np.abs(np.hypot(*outward.T) - radius) < tolerance)
+            targets = outward[nodes] * disk.radius / radius + [disk.y, disk.z]
+            rims[index] = Rim(nodes, targets, in_box)
+    return section, rims
+
+
+def _tube_parts(tube: Tube, box: np.ndarray) -> list[Section]:
+    """The core, the four blocks from it to the first rim, and the rings from there to the box."""
+    # Anticlockwise from the corner at -45°.
+    sides = [box[-1], box[::-1, -1], box[0, ::-1], box[:, 0]]
+    first, last = min(tube.rim_rings), max(tube.rim_rings)
+    half_side = _CORE_HALF_SIDE * tube.radii[0] / CORE_RADIUS
+    collar = (tube.radii[: first + 1, None] - tube.radii[0]) / (tube.radii[first] - tube.radii[0])
+
+    core, blocks, parts = [], [], []
+    for quarter, side in enumerate(sides):
+        along = np.linspace(-1, 1, len(side))
+        spokes = _plane(np.exp(1j * np.pi * (quarter / 2 + along / 4)))
+        edge = _plane(1j**quarter * half_side * (1 + _CORE_BULGE * (1 - along**2) + 1j * along))
+        rim = tube.radii[first] * spokes
+        start, end = (edge[k] + collar * (rim[k] - edge[k]) for k in (0, -1))
+        core.append(edge)
+        blocks.append([start, rim, end[::-1], edge[::-1]])
+        circles = tube.radii[first:last, None, None] * spokes
+        parts.append(grid_section(np.vstack([circles, _to_box(tube.radii[last:], spokes, side)])))
+    parts += transfinite_blocks([core, *blocks])
+    return [Section(part.points + tube.centre, part.quads) for part in parts]
+
+
+def _to_box(radii: np.ndarray, spokes: np.ndarray, side: np.ndarray) -> np.ndarray:
+    """Rings that start as the rim and end as the box's side, staying round as long as they can."""
+    rim, depth = radii[0], radii[-1] - radii[0]
+    outward = (radii - rim)[:, None] / depth
+    length = np.hypot(*side.T) - rim
+    # A short spoke is squeezed evenly; a long one takes its surplus in its outer cells.
+    surplus = np.maximum(length - depth, 0)
+    distance = rim + outward * (length - surplus) + outward**3 * surplus
+    turn = np.angle((side @ [1, 1j]) / (spokes @ [1, 1j]))
+    return _plane(distance * (spokes @ [1, 1j]) * np.exp(1j * turn * outward**2))
+
+
+def _plane(numbers: np.ndarray) -> np.ndarray:
+    return np.stack([numbers.real, numbers.imag], axis=-1)

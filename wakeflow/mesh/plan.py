@@ -1,0 +1,44 @@
+"""The choice of cross-section and its size, found without meshing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wakeflow.mesh.layout import TunnelLayout
+from wakeflow.mesh.ogrid_plan import SHEAR_LAYER, OGridPlan, plan_ogrids
+from wakeflow.mesh.spacing import Zone, axial_nodes, graded_interval, growth_slope, wall_zones
+
+_LATTICE_SIZE = 0.85  # h
+
+
+@dataclass(frozen=True)
+class LatticePlan:
+    y: np.ndarray
+    z: np.ndarray
+
+    @property
+    def cells(self) -> int:
+        return (len(self.y) - 1) * (len(self.z) - 1)
+
+
+def plan_section(layout: TunnelLayout) -> OGridPlan | LatticePlan:
+    return plan_ogrids(layout) or _plan_lattice(layout)
+
+
+def estimate_cells(layout: TunnelLayout) -> int:
+    """The exact number of cells that the layout's mesh will have, in milliseconds."""
+    return int(plan_section(layout).cells * (len(axial_nodes(layout)) - 1))
+
+
+def _plan_lattice(layout: TunnelLayout) -> LatticePlan:
+    # One size for all rotors: only square cells can be drawn onto a rim without much skew.
+    size, slope = _LATTICE_SIZE * layout.finest_cell_size, growth_slope(layout)
+    across, up = wall_zones(layout)
+    for disk in layout.disks:
+        reach = SHEAR_LAYER[1] * disk.radius
+        across.append(Zone(disk.y - reach, disk.y + reach, size, slope))
+        up.append(Zone(disk.z - reach, disk.z + reach, size, slope))
+    return LatticePlan(
+        graded_interval(-layout.width / 2, layout.width / 2, across),
+        graded_interval(0, layout.height, up),
+    )
