@@ -1,0 +1,177 @@
+"""LabVIEW measurement files (.lvm)."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from wakeflow.files.channels import Channel, Recording, even_rate, uneven_note
+from wakeflow.files.delimited import check_last_cell
+from wakeflow.files.layout import trimmed
+from wakeflow.files.text import located, quoted, to_number
+from wakeflow.files.units import Floats
+
+SIGNATURE = "LabVIEW Measurement"
+
+
+@dataclass
+class _Segment:
+    """A run of rows under one heading. Settings hold a cell for each column of data."""
+
+    settings: dict[str, list[str]]
+    names: list[str]
+    heading_line: int
+    lines: list[int] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+
+
+def parse_lvm(text: str, path: Path) -> Recording:
+    notes: list[str] = []
+    pieces: dict[tuple[str, int], list[Channel]] = {}
+    segments = [segment for segment in _segments(text, path) if segment.rows]
+    for segment in segments:
+        seen: list[str] = []
+        for channel in _channels(segment, path, notes):
+            pieces.setdefault((channel.name, seen.count(channel.name)), []).append(channel)
+            seen.append(channel.name)
+    check_last_cell(text, path)
+    if len(segments) > 1:
+        notes.append(f"{len(segments)} segments are joined; any pauses between them are closed up")
+    channels = tuple(_joined(parts, path) for parts in pieces.values())
+    return Recording(path, "LabVIEW", channels, tuple(dict.fromkeys(notes)))
+
+
+def _segments(text: str, path: Path) -> list[_Segment]:
+    declared = re.search(r"^Separator([\t,;])", text[:5000], re.MULTILINE)
+    separator = declared[1] if declared else "\t"
+    segments: list[_Segment] = []
+    settings: dict[str, list[str]] = {}
+    in_header, in_special = True, False
+    for number, line in enumerate(text.split("\n"), 1):
+        cells = line.split(separator)
+        key = cells[0].strip()
+        if key in ("***Start_Special***", "***End_Special***") or in_special:
+            in_special = key != "***End_Special***"
+        elif key == "X_Value":
+            segments.append(_Segment(settings, trimmed([cell.strip() for cell in cells]), number))
+            in_header = False
+        elif key in _SEGMENT_KEYS and not in_header:
+            settings, in_header = {key: cells}, True
+        elif in_header:
+            if segments and not key and to_number("".join(cells[1:2]).strip()) is not None:
+                raise located(path, number, "these data have no X_Value heading above them")
+            settings[key] = cells
+        elif line.strip(" \t,;"):
+            segments[-1].lines.append(number)
+            segments[-1].rows.append(cells)
+    if not segments:
+        raise located(path, None, "no X_Value heading and no data follow the header; it is cut off")
+    return segments
+
+
+_SEGMENT_KEYS = frozenset(
+    (SIGNATURE, "Channels", "Notes", "Test_Name", "Test_Series", "Test_Numbers", "UUT_Name",
+     "UUT_M/N", "UUT_S/N")
+)  # fmt: skip
+
+
+def _channels(segment: _Segment, path: Path, notes: list[str]) -> list[Channel]:
+    has_comments = segment.names[-1] == "Comment"
+    width = len(segment.names) - has_comments
+    for line, cells in zip(segment.lines, segment.rows, strict=True):
+        if not has_comments and len(trimmed(cells)) > width:
+            raise located(path, line, f"this row has more cells than the heading's {width}")
+    channels = []
+    time_s = np.empty(0)
+    for index, name in enumerate(segment.names[:width]):
+        values = _column(segment, index, path)
+        if name == "X_Value":
+            time_s = values
+            continue
+        if not len(values):
+            notes.append(f"channel {quoted(name)} has no samples and is left out")
+            continue
+
+        def setting(key: str, index: int = index) -> str:
+            cells = [cell.strip() for cell in segment.settings.get(key, [])]
+            return "".join(cells[index : index + 1])
+
+        announced = to_number(setting("Samples")) or 0
+        _check_length(segment, index, len(values), announced, path)
+        if len(values) < announced:
+            notes.append(f"the header announces {announced:g} samples but {len(values)} follow")
+        if 0 < len(time_s) < len(values):
+            raise located(path, segment.lines[len(time_s)], "the time is missing from this row")
+        times = time_s[: len(values)] if len(time_s) else None
+        rate = None
+        if setting("X_Dimension").lower() in ("time", ""):
+            rate = _rate(setting("Delta_X"), times, notes)
+        else:
+            times = None
+            notes.append(f"the x axis is {quoted(setting('X_Dimension'))}, not time")
+        channels.append(Channel(name, values, setting("Y_Unit_Label") or None, rate, times))
+    return channels
+
+
+def _column(segment: _Segment, index: int, path: Path) -> Floats:
+    """A column down to its last filled cell."""
+    cells = trimmed([row[index].strip() if index < len(row) else "" for row in segment.rows])
+    values = [to_number(cell) for cell in cells]
+    if None in values:
+        row = values.index(None)
+        fault = (
+            f"holds {quoted(cells[row])}, which is not a finite number"
+            if cells[row]
+            else "is empty"
+        )
+        message = f"column {quoted(segment.names[index])} {fault}; mend or remove the row"
+        raise located(path, segment.lines[row], message)
+    return np.array(values, dtype=float)
+
+
+def _check_length(segment: _Segment, index: int, length: int, announced: float, path: Path) -> None:
+    """A channel may end before the others only if the header gives it fewer samples."""
+    counts = [to_number(cell.strip()) or 0 for cell in segment.settings.get("Samples", [])]
+    if length < len(segment.rows) and not (0 < announced < max(counts) and length % announced == 0):
+        fault = f"column {quoted(segment.names[index])} is empty; the row is cut off, so remove it"
+        raise located(path, segment.lines[length], fault)
+
+
+def _rate(delta_x: str, time_s: Floats | None, notes: list[str]) -> float | None:
+    """From the times if the file has them, since Delta_X is often rounded or left at 1."""
+    step = to_number(delta_x) or 0.0
+    stated = float(f"{1 / step:.10g}") if step > 1e-15 else None
+    if time_s is None or len(time_s) < 2:
+        if re.fullmatch(r"0[.,]000[0-9]{2}[1-9]", delta_x):
+            notes.append(f"Delta_X has few digits, so the rate may be off by {0.5e-6 / step:.2%}")
+        return stated
+    # Relative time starts again with each block that LabVIEW appends.
+    restarts = np.flatnonzero(time_s == time_s[0])
+    if len(restarts) > 1 and restarts[1] > 1 and time_s[restarts[1] - 1] > time_s[0]:
+        time_s = time_s[: restarts[1]]
+        notes.append("time starts again within the file; the blocks are joined")
+    measured = even_rate(time_s)
+    if measured is None:
+        notes.append(uneven_note(time_s))
+        return None
+    return stated if stated and abs(1 / measured - step) * len(time_s) < 2e-6 else measured
+
+
+def _joined(parts: list[Channel], path: Path) -> Channel:
+    first = parts[0]
+    rates = [part.rate_hz for part in parts if part.rate_hz]
+    if any(part.unit != first.unit for part in parts) or (
+        rates and np.ptp(rates) > 0.01 * rates[0]
+    ):
+        fault = f"the unit or rate of {quoted(first.name)} changes between segments; split the file"
+        raise located(path, None, fault)
+    times = [part.time_s for part in parts if part.time_s is not None]
+    time_s = np.concatenate(times) if len(times) == len(parts) else None
+    rate = rates[0] if len(rates) == len(parts) else None
+    if time_s is not None and (np.diff(time_s) < 0).any():
+        time_s = None
+    if time_s is not None and len(time_s) == len(parts) > 1:
+        rate = even_rate(time_s)  # one sample a segment: Delta_X says nothing
+    values = np.concatenate([part.values for part in parts])
+    return Channel(first.name, values, first.unit, rate, time_s)

@@ -1,0 +1,247 @@
+"""Tables of any common make, as text cells that become numbers when a column is asked for."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from wakeflow.errors import InputError
+from wakeflow.files.headings import Headings
+from wakeflow.files.layout import (
+    MISSING,
+    SPACE,
+    Layout,
+    Line,
+    Row,
+    choose_separator,
+    find_layout,
+    heading_cells,
+    is_blank,
+    is_comment,
+    settle_lone_comma,
+    split_cells,
+    trimmed,
+)
+from wakeflow.files.text import decode, is_number, located, quoted, read_bytes, to_number
+from wakeflow.files.units import Floats, unit_in_cell
+from wakeflow.files.workbook import is_workbook, read_sheet
+
+SAMPLE_ROWS = 24
+MAX_PREAMBLE_ROWS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows of text. `lines` holds each row's line in the file, `preamble` the text above them.
+
+    Columns are found by name, in any letter case and with or without a unit, or by index from 0.
+    Where several names are given, the first that is present counts.
+    """
+
+    path: Path
+    names: tuple[str, ...]
+    units: tuple[str | None, ...]
+    rows: Sequence[Sequence[str]]
+    lines: tuple[int, ...]
+    has_header: bool = True
+    preamble: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def has(self, *names: str | int, unit: str | None = None) -> bool:
+        return self._headings.find(names, unit) is not None
+
+    def unit(self, *names: str | int) -> str | None:
+        """The unit that the file states for a column."""
+        return self._headings.require(names).unit
+
+    def text(self, *names: str | int) -> list[str]:
+        index = self._headings.require(names).index
+        return [row[index] for row in self.rows]
+
+    def column(
+        self, *names: str | int, unit: str | None = None, allow_empty: bool = False
+    ) -> Floats:
+        """A column's numbers, converted to `unit` if the file states another.
+
+        A name that ends in a unit, such as `chord_m`, asks for that unit. With `allow_empty`,
+        cells that are empty or say NaN become NaN; any other bad cell is an error.
+        """
+        match = self._headings.require(names, unit)
+        values = np.empty(len(self))
+        for position, row in enumerate(self.rows):
+            cell = row[match.index]
+            value = to_number(cell)
+            if value is None and not (allow_empty and cell.lower() in MISSING):
+                fault = (
+                    f"holds {quoted(cell)}, which is not a finite number" if cell else "is empty"
+                )
+                message = f"column {quoted(self.names[match.index])} {fault}"
+                raise located(self.path, self.lines[position], f"{message}; mend or remove the row")
+            values[position] = np.nan if value is None else value
+        self._check_decimal_marks(match.index)
+        return self._headings.converted(values, match)
+
+    @cached_property
+    def _headings(self) -> Headings:
+        return Headings(self.path, self.names, self.units)
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The marks seen in numbers that cannot be grouped thousands."""
+        cells = (cell for row in self.rows for cell in row if is_number(cell))
+        return {m for cell in cells if not _GROUPED.fullmatch(cell) for m in ".," if m in cell}
+
+    def _check_decimal_marks(self, index: int) -> None:
+        """Refuse 100,000 in a table with decimal points, and 100.000 in one with commas."""
+        cells = [row[index] for row in self.rows]
+        for line, cell in zip(self.lines, cells, strict=True):
+            if _GROUPED.fullmatch(cell):
+                own, other = (",", ".") if "," in cell else (".", ",")
+                if self._decimal_marks == {other} or any(other in entry for entry in cells):
+                    raise located(
+                        self.path,
+                        line,
+                        f"the {own!r} in {quoted(cell)} could separate thousands or decimals, since "
+                        f"other numbers use {other!r}; use one decimal mark and no grouping",
+                    )
+                if own in self._decimal_marks or not self._decimal_marks:
+                    return
+
+
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def read_table(path: Path | str, *, sheet: str | None = None) -> Table:
+    """Read delimited text or an .xlsx workbook; `sheet` chooses among several filled sheets."""
+    path = Path(path)
+    raw = read_bytes(path)
+    if is_workbook(raw, path):
+        rows = read_sheet(raw, path, sheet)
+        comments = [
+            (line, "\t".join(trimmed(cells))) for line, cells in rows if is_comment(cells[0])
+        ]
+        return _assemble(path, [row for row in rows if not is_comment(row[1][0])], comments, "\t")
+    return parse_table(decode(raw, path), path)
+
+
+def parse_table(text: str, path: Path, first_line: int = 1) -> Table:
+    """The table in `text`, which starts on `first_line` of the file."""
+    content, comments = sort_lines(_join_quoted(text.split("\n")), first_line)
+    separator = detect_separator(path, content, comments)
+    rows = [(line, split_cells(entry, separator)) for line, entry in content]
+    return _assemble(path, rows, comments, separator)
+
+
+def _join_quoted(lines: list[str]) -> list[str]:
+    """Join a quoted cell that runs over a line end, leaving empty lines so that numbers hold."""
+    for index, line in enumerate(lines):
+        if line.count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', line) and not is_comment(line):
+            for end in range(index + 1, min(index + 10, len(lines))):
+                if '"' in lines[end]:
+                    if re.match(r'[^"]*"([,;\t]|$)', lines[end]):
+                        joined = " ".join(lines[index : end + 1])
+                        lines[index : end + 1] = [joined] + [""] * (end - index)
+                    break
+    return lines
+
+
+def sort_lines(lines: Sequence[str], first_line: int = 1) -> tuple[list[Line], list[Line]]:
+    """Numbered lines of content and of comment; blank ones are dropped."""
+    content: list[Line] = []
+    comments: list[Line] = []
+    for number, line in enumerate(lines, first_line):
+        if is_comment(line) or re.fullmatch(r'"?sep=."?', line):
+            comments.append((number, line))
+        elif not is_blank(line):
+            content.append((number, line.partition(" #")[0] if _has_remark(line) else line))
+    return content, comments
+
+
+def _has_remark(line: str) -> bool:
+    return " #" in line and re.match(r"[-+.,;0-9eEdD \t]*[0-9][ \t]+#( |[a-z])", line) is not None
+
+
+def detect_separator(path: Path, content: Sequence[Line], comments: Sequence[Line]) -> str:
+    if not content:
+        raise InputError(f"{path}: the file is empty: it holds no rows of data")
+    separator = choose_separator([text for _, text in content[-SAMPLE_ROWS:]])
+    if separator != ",":
+        return separator
+    above = [(line, text.lstrip("#!/% ")) for line, text in comments if line < content[0][0]]
+    header = [line for line in above[-1:] if line[1].count(",") == 1 and line[1][0].isalpha()]
+    return settle_lone_comma(path, [*header, *content[:MAX_PREAMBLE_ROWS]])
+
+
+def detect_layout(rows: Sequence[Row], comments: Sequence[Line], separator: str) -> Layout:
+    """The layout of rows; a table without a header may have one in the comments above it."""
+    body = rows[len(rows) // 2 :][-SAMPLE_ROWS:]
+    layout = find_layout(rows[:MAX_PREAMBLE_ROWS], body, separator)
+    if layout.start >= len(rows):
+        return layout
+    line, cells = rows[layout.start]
+    width = len(trimmed(cells))
+    above = [(n, text.lstrip('#!/% \t"')) for n, text in comments if n < line]
+    above = [(n, text) for n, text in above if not is_blank(text)]
+    if layout.names is not None or not above:
+        return layout
+    units: list[str | None] = []
+    for number, text in reversed(above[-2:]):
+        for mark in (separator, "\t", ",", SPACE):
+            names = trimmed(split_cells(text, mark))
+            if len(names) == width and all(name != unit_in_cell(name) for name in names):
+                units = [unit_in_cell(name) for name in names]
+                break
+            names = heading_cells(names, width) if mark == SPACE else names
+            if len(names) == width and not any(
+                is_number(n) or re.search("[=:]|,$", n) for n in names
+            ):
+                return Layout(layout.start, names, units, number)
+        if not units:
+            break
+    return layout
+
+
+def _assemble(path: Path, rows: list[Row], comments: list[Line], separator: str) -> Table:
+    layout = detect_layout(rows, comments, separator) if rows else Layout(0, None, [], None)
+    data = rows[layout.start :]
+    if not data:
+        raise InputError(f"{path}: the file holds no rows of data below its header")
+    widths = [len(trimmed(cells)) for _, cells in data]
+    usual = int(np.bincount(widths)[::-1].argmax() * -1 + max(widths))
+    names = layout.names or [str(index + 1) for index in range(usual)]
+    width = len(names)
+    numeric = {i for _, cells in data[:SAMPLE_ROWS] for i, c in enumerate(cells) if is_number(c)}
+    # A row may stop before columns of remarks, but a missing number would shift its neighbours.
+    needed = width if separator == SPACE else min(max(numeric, default=0) + 1, width)
+    for (line, cells), filled in zip(data, widths, strict=True):
+        if filled > width or len(cells) < needed:
+            count = filled if filled > width else len(cells)
+            other = "the header has" if layout.names else "the other rows have"
+            hint = (
+                "it is cut off or lacks a cell" if count < width else "look for a stray separator"
+            )
+            if count > width and separator == ",":
+                hint += " or a decimal comma"
+            raise located(path, line, f"this row has {count} cells but {other} {width}; {hint}")
+    above = [(line, separator.join(trimmed(cells))) for line, cells in rows[: layout.start]]
+    above += [(line, text) for line, text in comments if line < data[0][0]]
+    return Table(
+        path,
+        tuple(names),
+        tuple((layout.units + [None] * width)[:width]),
+        [(cells + [""] * width)[:width] for _, cells in data],
+        tuple(line for line, _ in data),
+        layout.names is not None,
+        tuple(text for line, text in sorted(above) if line != layout.header_line),
+    )
+
+
+def text_unless_workbook(path: Path) -> str:
+    """The text of a file, or nothing for a workbook, which only `read_table` can open."""
+    raw = read_bytes(path)
+    return "" if is_workbook(raw, path) else decode(raw, path)

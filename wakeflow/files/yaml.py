@@ -1,0 +1,160 @@
+"""YAML 1.2 as plain data, with repeated keys refused and limits on size, nesting and aliases."""
+
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.constructor import SafeConstructor
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
+
+from wakeflow.errors import InputError
+from wakeflow.files.text import MEGABYTE, located, quoted, read_text
+
+MAX_YAML_BYTES = 4 * MEGABYTE
+MAX_DEPTH = 40
+MAX_ALIASED_VALUES = 200_000
+
+
+class _Constructor(SafeConstructor):
+    """Leaves dates and numbers such as 0012 as text, since both are common as names."""
+
+    def construct_integer(self, node: ScalarNode) -> int | str:
+        return node.value if re.match(r"0[0-9]", node.value) else self.construct_yaml_int(node)
+
+
+_Constructor.add_constructor("tag:yaml.org,2002:int", _Constructor.construct_integer)
+for _tag in ("timestamp", "value"):
+    _Constructor.add_constructor(f"tag:yaml.org,2002:{_tag}", _Constructor.construct_scalar)
+
+
+@dataclass
+class _Open:
+    """A mapping or list whose end the parser has not reached."""
+
+    anchor: str | None
+    keys: dict[str, int] | None  # the line of each key; None in a list
+    key: str = ""
+    children: int = 0
+    size: int = 1
+    height: int = 1
+
+
+def read_yaml(path: Path | str) -> Any:
+    """The content of a YAML file as dictionaries, lists, text and numbers."""
+    return parse_yaml(read_text(path, MAX_YAML_BYTES), str(path))
+
+
+def parse_yaml(text: str, name: str) -> Any:
+    """Parse YAML text; `name` says in messages where it came from."""
+    loader = YAML(typ="safe", pure=True)
+    loader.Constructor = _Constructor
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _check_structure(YAML(typ="safe", pure=True).parse(text), name)
+            documents = [document for document in loader.load_all(text) if document is not None]
+    except InputError:
+        raise
+    except MarkedYAMLError as error:
+        raise _syntax_error(error, text, name) from None
+    except (YAMLError, ValueError, TypeError, LookupError, AssertionError) as error:
+        # The library's constructors raise built-in errors for a value that belies its tag.
+        position = getattr(error, "position", None)
+        line = None if position is None else text.count("\n", 0, position) + 1
+        reason = str(error).partition("\n")[0]
+        raise located(name, line, f"not valid YAML: {reason}") from None
+    if len(documents) > 1:
+        raise InputError(f"{name}: holds {len(documents)} YAML documents; remove the inner ---")
+    return documents[0] if documents else None
+
+
+def _syntax_error(error: MarkedYAMLError, text: str, name: str) -> InputError:
+    mark = error.problem_mark or error.context_mark
+    problem = str(error.problem or error.context).partition("\n")[0]
+    if error.context and error.context_mark and error.context_mark.line != mark.line:
+        problem += f" ({error.context} that starts on line {error.context_mark.line + 1})"
+    if text[mark.index : mark.index + 1] == "\t":
+        problem = "a tab is not allowed here; use spaces"
+    elif "escape" in problem:
+        problem += "; put text with backslashes in single quotes"
+    else:
+        problem += "; check the indentation and brackets, and quote text that holds : # { or ["
+    return located(name, mark.line + 1, f"not valid YAML: {problem}")
+
+
+def _check_structure(stream: Iterable[Any], name: str) -> None:
+    """Check the event stream, where nothing is recursive and no alias is expanded yet."""
+    stack = [_Open(None, None)]
+    anchors: dict[str | None, tuple[int, int]] = {}
+    aliased = 0
+
+    def refuse(event: Any, message: str) -> InputError:
+        key = ".".join([level.key for level in stack if level.key][:4])
+        return located(name, event.start_mark.line + 1, f"{key}: {message}" if key else message)
+
+    for event in stream:
+        size, height = 1, 0
+        if isinstance(event, events.CollectionStartEvent):
+            is_mapping = isinstance(event, events.MappingStartEvent)
+            anchors.pop(event.anchor, None)
+            stack.append(_Open(event.anchor, {} if is_mapping else None))
+        elif isinstance(event, events.CollectionEndEvent):
+            closed = stack.pop()
+            size, height = anchors[closed.anchor] = closed.size, closed.height
+        elif isinstance(event, events.AliasEvent):
+            if event.anchor not in anchors:
+                raise refuse(event, f"the alias *{event.anchor} has no finished anchor above it")
+            size, height = anchors[event.anchor]
+            aliased += size
+            if aliased > MAX_ALIASED_VALUES:
+                raise refuse(event, f"aliases expand past the limit of {MAX_ALIASED_VALUES} values")
+        elif isinstance(event, events.ScalarEvent):
+            anchors[event.anchor] = size, height
+        else:
+            continue
+        if len(stack) - 1 + height > MAX_DEPTH:
+            raise refuse(event, f"nesting is deeper than the limit of {MAX_DEPTH} levels")
+        if isinstance(event, events.CollectionStartEvent):
+            continue
+        parent = stack[-1]
+        if parent.keys is not None and parent.children % 2 == 0:
+            if not isinstance(event, events.ScalarEvent):
+                raise refuse(event, "a key must be plain text; quote text that starts with { or [")
+            parent.key = event.value
+            if event.value in parent.keys:
+                first = parent.keys[event.value]
+                message = f"the key {quoted(event.value)} is repeated (first on line {first})"
+                raise refuse(event, f"{message}; remove the duplicate")
+            parent.keys[event.value] = event.start_mark.line + 1
+        parent.children += 1
+        parent.size += size
+        parent.height = max(parent.height, height + 1)
+
+
+def lines_of_keys(path: Path, keys: Iterable[Sequence[str | int]]) -> list[int | None]:
+    """The line of each nested key in a YAML file; None for one that the file does not hold."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            root = YAML(typ="safe", pure=True).compose(read_text(path, MAX_YAML_BYTES))
+    except (InputError, YAMLError):
+        root = None
+    return [_line_of(root, key) for key in keys]
+
+
+def _line_of(node: Any, key: Sequence[str | int]) -> int | None:
+    line = None
+    for part in key:
+        children = {}
+        if isinstance(node, MappingNode):
+            children = {str(name.value): (name, value) for name, value in node.value}
+        elif isinstance(node, SequenceNode):
+            children = {str(index): (item, item) for index, item in enumerate(node.value)}
+        if str(part) not in children:
+            return None
+        start, node = children[str(part)]
+        line = start.start_mark.line + 1
+    return line
