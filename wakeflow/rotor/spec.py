@@ -4,7 +4,14 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
 from wakeflow.files import InputPath, StrictModel, resolve_path
 from wakeflow.rotor.outline import NACA_NAME, naca_outline
@@ -23,7 +30,7 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-SectionSource = Annotated[str | Path, BeforeValidator(_section_source)]
+SectionSource = Annotated[str | Path, PlainValidator(_section_source), PlainSerializer(str)]
 ReynoldsNumber = Annotated[float, Field(ge=1e2, le=1e9)]
 
 
@@ -74,9 +81,7 @@ class RotorSpec(StrictModel):
         None, description="Blade file: a table, AeroDyn 15, QBlade, turbinesFoam or windIO."
     )
     blade_offset: float = Field(0.0, description="Moves the whole blade outwards, m.")
-    polars: dict[
-        str, Annotated[tuple[PolarSource, ...], Field(min_length=1), BeforeValidator(_as_list)]
-    ] = Field(
+    polars: dict[str, Annotated[tuple[PolarSource, ...], BeforeValidator(_as_list)]] = Field(
         default_factory=dict,
         description="For each airfoil name or AeroDyn number: a polar file, a list of them, "
         "or `{neuralfoil: SECTION, reynolds: [...]}`.",
