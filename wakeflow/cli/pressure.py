@@ -1,3 +1,119 @@
+"""`wakeflow pressure`: surface pressures on a blade."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
-app = typer.Typer()
+from wakeflow.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer(help="Reduce surface pressures on a blade to loads.", no_args_is_help=True)
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+@app.command()
+def section(
+    file: Annotated[Path, typer.Argument(help="A table of x, y and cp, listed round the section.")],
+    chord: Annotated[float, typer.Option(help="The chord, in the unit of x and y.")] = 1.0,
+    alpha: Annotated[
+        float | None, typer.Option(help="Angle of attack, degrees: also give cl and cdp.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Normal force, chord force (to the leading edge) and c/4 moment (nose up) of one section."""
+    from wakeflow.pressure import integrate_file, lift_and_drag
+
+    result = vars(integrate_file(file, chord)).copy()
+    if alpha is not None:
+        if not abs(alpha) <= 180:
+            raise InputError(f"--alpha must be within ±180°, not {alpha:g}")
+        result["cl"], result["cdp"] = lift_and_drag(result["cn"], result["ct"], alpha)
+    lines = "\n".join(f"{name:4}{value: .6f}" for name, value in result.items())
+    typer.echo(json.dumps(result) if as_json else lines)
+
+
+@app.command()
+def reduce(
+    campaign: Annotated[Path, typer.Argument(help="The campaign file.")],
+    out: Annotated[Path, typer.Option(help="Folder for the tables.")],
+    as_json: AsJson = False,
+) -> None:
+    """Reduce a campaign's record to section coefficients, rotor loads and cycle statistics."""
+    import pandas as pd
+
+    from wakeflow.pressure import reduce_campaign
+
+    reduction = reduce_campaign(campaign, out)
+    if reduction.summary["synthetic"]:
+        typer.echo("note: the record is SYNTHETIC, not measured", err=True)
+    for note in reduction.notes:
+        typer.echo(f"note: {note}", err=True)
+    summary = pd.Series(reduction.summary, dtype=object)
+    if as_json:
+        typer.echo(summary.to_json(indent=2))
+    else:
+        for name, value in summary.dropna().items():
+            typer.echo(f"{name:30}{value:.6g}" if isinstance(value, float) else f"{name:30}{value}")
+    if reduction.problems:
+        raise RunError("\n  ".join(reduction.problems))
+
+
+@app.command()
+def calibrate(
+    file: Annotated[Path, typer.Argument(help="A table: the applied quantity, and counts.")],
+    applied: Annotated[
+        str | None, typer.Option(help="Column of the applied quantity; by default the first.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Write a calibration file here.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit value = offset + slope × count to each channel."""
+    from wakeflow.files import write_csv
+    from wakeflow.pressure import fit_channels
+
+    fits = fit_channels(file, applied)
+    if out:
+        if out.exists() and out.samefile(file):
+            raise InputError(f"{out} is the input; write the calibration to another file")
+        write_csv(out, fits)
+    _print(fits, as_json)
+
+
+@app.command()
+def drift(
+    before: Annotated[Path, typer.Argument(help="The calibration before a run.")],
+    after: Annotated[Path, typer.Argument(help="The calibration after it.")],
+    full_scale: Annotated[int, typer.Option(min=1, help="The highest count.")] = 4095,
+    as_json: AsJson = False,
+) -> None:
+    """The change of each channel between two calibrations, the largest first."""
+    from wakeflow.pressure import calibration_drift, read_calibrations
+
+    lines = read_calibrations(before), read_calibrations(after)
+    _print(calibration_drift(*lines, full_scale), as_json)
+
+
+@app.command()
+def channels(
+    file: Annotated[Path, typer.Argument(help="A UAE header: .hd1, .hdr or .v2u.")],
+    as_json: AsJson = False,
+) -> None:
+    """List the channels of a UAE header."""
+    import pandas as pd
+
+    from wakeflow.pressure import read_header
+
+    rows = [vars(channel) for channel in read_header(file).channels]
+    _print(pd.DataFrame(rows).dropna(axis="columns", how="all"), as_json)
+
+
+def _print(table: "pd.DataFrame", as_json: bool) -> None:
+    if as_json:
+        typer.echo(table.to_json(orient="records", indent=2, double_precision=15))
+    else:
+        typer.echo(table.to_string(index=False, float_format="{:.6g}".format))
