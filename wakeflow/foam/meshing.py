@@ -17,9 +17,10 @@ from wakeflow.foam.installation import OpenFoam
 from wakeflow.mesh import TunnelLayout
 from wakeflow.mesh.tunnel import mesh_tunnel
 
-PATCHES = ("inlet", "outlet", "floor", "roof", "sides")
-# checkMesh itself only warns, and not before 70 degrees.
-MAX_NON_ORTHOGONALITY = 65.0
+_WALLS = ("floor", "roof", "sides")
+PATCHES = ("inlet", "outlet", *_WALLS)
+# Beyond this checkMesh calls faces severely non-orthogonal, yet still passes the mesh.
+MAX_NON_ORTHOGONALITY = 70.0
 
 _ADVICE = "Try another mesh.cells_per_diameter, or more room around the rotors."
 _CONTROLS = {
@@ -48,7 +49,7 @@ def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport
     """
     mesh = mesh_tunnel(layout)
     mesh.write(folder / "tunnel.msh")
-    report = convert_mesh(folder, foam, layout.no_slip_patches)
+    report = convert_mesh(folder, foam, _WALLS if layout.no_slip_walls else ())
     if report.cells != mesh.cells:
         raise RunError(
             f"gmshToFoam read {report.cells} of {mesh.cells} cells; see {folder}/log.gmshToFoam."

@@ -1,5 +1,6 @@
 """The calls to gmsh: meshing blocks of the cross-section, and writing the finished model."""
 
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
@@ -12,10 +13,13 @@ from wakeflow.errors import RunError
 from wakeflow.mesh.section import Section
 
 _QUADRANGLE, _HEXAHEDRON = 3, 5
+# gmsh has one model a process.
+_LOCK = threading.Lock()
 
 
 @contextmanager
-def _gmsh_session() -> Iterator[Any]:
+def gmsh_session() -> Iterator[Any]:
+    """The gmsh module, started afresh and silent, for this thread alone."""
     try:
         import gmsh
     except OSError as error:
@@ -23,22 +27,23 @@ def _gmsh_session() -> Iterator[Any]:
             f"gmsh cannot start: {error}. On Debian or Ubuntu, install libglu1-mesa, libxft2, "
             "libxinerama1 and libxcursor1."
         ) from error
-    # The user's own gmsh settings must not change the mesh, and signals belong to the caller.
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
-        yield gmsh
-    except Exception as error:
-        if type(error) is not Exception:  # gmsh raises nothing more specific
-            raise
-        raise RunError(f"gmsh failed: {error}") from error
-    finally:
-        gmsh.finalize()
+    with _LOCK:
+        # The user's gmsh settings must not change the mesh, and signals belong to the caller.
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+        try:
+            gmsh.option.setNumber("General.Terminal", 0)
+            yield gmsh
+        except Exception as error:
+            if type(error) is not Exception:  # gmsh raises nothing more specific
+                raise
+            raise RunError(f"gmsh failed: {error}") from error
+        finally:
+            gmsh.finalize()
 
 
 def transfinite_blocks(blocks: Sequence[Sequence[np.ndarray]]) -> list[Section]:
     """Mesh blocks, each given by the nodes (n, 2) of its four sides, in order around it."""
-    with _gmsh_session() as gmsh:
+    with gmsh_session() as gmsh:
         geo = gmsh.model.geo
         gmsh.option.setNumber("Geometry.AutoCoherence", 0)
         surfaces = []
@@ -67,7 +72,7 @@ def write_msh(
     points: np.ndarray, hexahedra: np.ndarray, patches: Mapping[str, np.ndarray], path: Path
 ) -> None:
     """Write cells and named boundary faces in the ASCII format 2.2, which gmshToFoam reads."""
-    with _gmsh_session() as gmsh:
+    with gmsh_session() as gmsh:
         model = gmsh.model
         volume = model.addDiscreteEntity(3)
         model.mesh.addNodes(3, volume, np.arange(1, len(points) + 1), points.ravel())

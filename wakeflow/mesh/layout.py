@@ -36,7 +36,6 @@ class Disk:
 class TunnelLayout:
     """A box with x in [-upstream, downstream], y in ±width/2 and z in [0, height].
 
-    `no_slip_walls` holds for floor, roof and sides; `no_slip_floor` for the floor alone.
     Each tower is (x, y, diameter). A layout that cannot be meshed raises InputError.
     """
 
@@ -47,7 +46,6 @@ class TunnelLayout:
     disks: tuple[Disk, ...]
     cells_per_diameter: float
     no_slip_walls: bool = False
-    no_slip_floor: bool = False
     towers: tuple[tuple[float, float, float], ...] = ()
 
     def __post_init__(self) -> None:
@@ -65,12 +63,6 @@ class TunnelLayout:
     @property
     def finest_cell_size(self) -> float:
         return min(self.cell_size(disk) for disk in self.disks)
-
-    @property
-    def no_slip_patches(self) -> tuple[str, ...]:
-        if self.no_slip_walls:
-            return ("floor", "roof", "sides")
-        return ("floor",) if self.no_slip_floor else ()
 
     def rows(self) -> list[list[int]]:
         """Indices of the disks that stand abreast, row by row from upstream."""

@@ -5,15 +5,23 @@ import numpy as np
 from wakeflow.mesh.gmsh_model import transfinite_blocks
 from wakeflow.mesh.layout import TunnelLayout
 from wakeflow.mesh.ogrid_plan import CORE_RADIUS, OGridPlan, Tube
-from wakeflow.mesh.section import Rim, Section, grid_section, rectangular_nodes, weld
+from wakeflow.mesh.section import (
+    Fit,
+    Section,
+    as_complex,
+    as_points,
+    grid_section,
+    rectangular_nodes,
+    weld,
+)
 
 # Half the core's side in rotor radii, and the bulge that makes the three angles at a corner 120°.
 _CORE_HALF_SIDE = 0.52
 _CORE_BULGE = 0.134
 
 
-def ogrid_section(layout: TunnelLayout, plan: OGridPlan) -> tuple[Section, dict[int, Rim]]:
-    """The section, and the rim of each disk by its index."""
+def ogrid_section(layout: TunnelLayout, plan: OGridPlan) -> tuple[Section, dict[int, Fit]]:
+    """The section, and its fit to each disk by the disk's index."""
     frame = rectangular_nodes(plan.y, plan.z)
     in_frame = np.ones((len(plan.y) - 1, len(plan.z) - 1), dtype=bool)
     parts = []
@@ -24,7 +32,7 @@ def ogrid_section(layout: TunnelLayout, plan: OGridPlan) -> tuple[Section, dict[
     tolerance = 1e-6 * layout.finest_cell_size
     section = weld([grid_section(frame, in_frame), *parts], tolerance)
 
-    rims = {}
+    fits = {}
     for tube in plan.tubes:
         low, high = frame[tube.y_lines, tube.z_lines]
         in_box = ((section.points > low + tolerance) & (section.points < high - tolerance)).all(1)
@@ -32,9 +40,9 @@ def ogrid_section(layout: TunnelLayout, plan: OGridPlan) -> tuple[Section, dict[
         for index, ring in zip(tube.members, tube.rim_rings, strict=True):
             disk, radius = layout.disks[index], tube.radii[ring]
             nodes = np.flatnonzero(np.abs(np.hypot(*outward.T) - radius) < tolerance)
-            targets = outward[nodes] * disk.radius / radius + [disk.y, disk.z]
-            rims[index] = Rim(nodes, targets, in_box)
-    return section, rims
+            targets = outward * disk.radius / radius + [disk.y, disk.z]
+            fits[index] = Fit(nodes, targets, in_box)
+    return section, fits
 
 
 def _tube_parts(tube: Tube, box: np.ndarray) -> list[Section]:
@@ -48,8 +56,8 @@ def _tube_parts(tube: Tube, box: np.ndarray) -> list[Section]:
     core, blocks, parts = [], [], []
     for quarter, side in enumerate(sides):
         along = np.linspace(-1, 1, len(side))
-        spokes = _plane(np.exp(1j * np.pi * (quarter / 2 + along / 4)))
-        edge = _plane(1j**quarter * half_side * (1 + _CORE_BULGE * (1 - along**2) + 1j * along))
+        spokes = as_points(np.exp(1j * np.pi * (quarter / 2 + along / 4)))
+        edge = as_points(1j**quarter * half_side * (1 + _CORE_BULGE * (1 - along**2) + 1j * along))
         rim = tube.radii[first] * spokes
         start, end = (edge[k] + collar * (rim[k] - edge[k]) for k in (0, -1))
         core.append(edge)
@@ -68,9 +76,5 @@ def _to_box(radii: np.ndarray, spokes: np.ndarray, side: np.ndarray) -> np.ndarr
     # A short spoke is squeezed evenly; a long one takes its surplus in its outer cells.
     surplus = np.maximum(length - depth, 0)
     distance = rim + outward * (length - surplus) + outward**3 * surplus
-    turn = np.angle((side @ [1, 1j]) / (spokes @ [1, 1j]))
-    return _plane(distance * (spokes @ [1, 1j]) * np.exp(1j * turn * outward**2))
-
-
-def _plane(numbers: np.ndarray) -> np.ndarray:
-    return np.stack([numbers.real, numbers.imag], axis=-1)
+    turn = np.angle(as_complex(side) / as_complex(spokes))
+    return as_points(distance * as_complex(spokes) * np.exp(1j * turn * outward**2))

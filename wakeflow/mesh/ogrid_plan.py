@@ -24,22 +24,21 @@ from wakeflow.mesh.spacing import (
 # Lengths, in rotor radii.
 CORE_RADIUS = 0.66  # between the middle of the core's sides and its corners
 SHEAR_LAYER = (0.8, 1.4)
-_BOX, _SMALLEST_BOX = 1.8, 1.25
-_WALL_REACH = 0.3  # a box this near a slip wall extends to it
+_BOX, _SMALLEST_BOX = 1.75, 1.25
 _WALL_LAYERS = 0.15  # kept between a box and a no-slip wall
-_SAME_LINE = 0.1
+_SAME_LINE = 0.06
 _LARGEST_OFFSET = 0.2
 # Cell sizes, in h.
-_SHEAR_SIZE, _RIM_SIZE, _SAME_RING = 0.72, 1.2, 0.35
+_SHEAR_SIZE, _RIM_SIZE, _SAME_RING = 0.75, 1.25, 0.35
 
 _STEEPEST_OFFSET = 0.1  # offset over distance along x
-_MOST_UNEVEN_BOX = 1.25
+_MOST_UNEVEN_BOX = 1.12  # beyond it, corners pass 50° of non-orthogonality
 _MOST_UNEVEN_TUBES = 1.5
 
 
 @dataclass(frozen=True)
 class Tube:
-    """One O-grid: its disks' indices, axis, ring radii, and first and last frame line in y and z."""
+    """One O-grid: its disks' indices, axis, ring radii, and the frame's lines around it."""
 
     members: tuple[int, ...]
     centre: np.ndarray
@@ -83,7 +82,9 @@ def plan_ogrids(layout: TunnelLayout) -> OGridPlan | None:
         (np.minimum(one[:, 1], other[:, 1]) > np.maximum(one[:, 0], other[:, 0])).all()
         for one, other in combinations(lines, 2)
     )
-    if crowded or (room.min(axis=(1, 2)) < (_SMALLEST_BOX - 1e-9) * radii).any():
+    least, most = room.min(axis=(1, 2)), room.max(axis=(1, 2))
+    cramped = (least < (_SMALLEST_BOX - 1e-9) * radii) | (most > _MOST_UNEVEN_BOX * least)
+    if crowded or cramped.any():
         return None
     tubes = []
     for group, centre, (across, up), space in zip(groups, centres, lines, room, strict=True):
@@ -128,29 +129,22 @@ def _walls(layout: TunnelLayout) -> np.ndarray:
 
 
 def _boxes(layout: TunnelLayout, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
-    """The wanted box of each tube, indexed by tube, axis and side."""
-    names = [["sides", "sides"], ["floor", "roof"]]
-    no_slip = np.isin(names, layout.no_slip_patches)
+    """The wanted square box of each tube, indexed by tube, axis and side."""
+    margin = _WALL_LAYERS if layout.no_slip_walls else 0
     boxes = []
     for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
-        to_walls = np.abs(_walls(layout) - centre[:, None]) - no_slip * _WALL_LAYERS * radius
-        to_others = np.full((2, 2), np.inf)
-        for other in np.delete(np.arange(len(radii)), index):
-            apart = centres[other] - centre
-            axis = int(np.argmax(np.abs(apart)))
-            side = int(apart[axis] > 0)
-            share = abs(apart[axis]) * radius / (radius + radii[other])
-            to_others[axis, side] = min(to_others[axis, side], share)
-        half = min(_BOX * radius, _MOST_UNEVEN_BOX * min(to_walls.min(), to_others.min()))
-        reach = np.where(to_walls < half + ~no_slip * _WALL_REACH * radius, to_walls, half)
-        boxes.append(centre[:, None] + np.minimum(reach, to_others) * [-1, 1])
+        to_walls = np.abs(_walls(layout) - centre[:, None]) - margin * radius
+        apart = np.abs(centres - centre).max(axis=1)
+        to_others = np.delete(apart * radius / (radius + radii), index)
+        half = min(_BOX * radius, to_walls.min(), *to_others)
+        boxes.append(centre[:, None] + [-half, half])
     return np.array(boxes)
 
 
 def _frame_axis(layout: TunnelLayout, axis: int, spans: np.ndarray, radius: float) -> np.ndarray:
     """The frame's lines along y or z. Those that cross a box become the spokes of its O-grid."""
     slope = growth_slope(layout)
-    spokes = math.ceil(math.pi * layout.cells_per_diameter / (4 * _RIM_SIZE) - 0.05)
+    spokes = round(math.pi * layout.cells_per_diameter / (4 * _RIM_SIZE))
     zones = []
     for start, end in spans:
         size = (end - start) / spokes

@@ -8,13 +8,14 @@ from wakeflow.mesh.layout import TunnelLayout
 from wakeflow.mesh.ogrid_plan import SHEAR_LAYER, OGridPlan, plan_ogrids
 from wakeflow.mesh.spacing import Zone, axial_nodes, graded_interval, growth_slope, wall_zones
 
-_LATTICE_SIZE = 0.85  # h
+_LATTICE_SIZE = 0.9  # h
 
 
 @dataclass(frozen=True)
 class LatticePlan:
     y: np.ndarray
     z: np.ndarray
+    size: float
 
     @property
     def cells(self) -> int:
@@ -41,4 +42,5 @@ def _plan_lattice(layout: TunnelLayout) -> LatticePlan:
     return LatticePlan(
         graded_interval(-layout.width / 2, layout.width / 2, across),
         graded_interval(0, layout.height, up),
+        size,
     )

@@ -1,7 +1,7 @@
 """The tunnel's cross-section: quadrilaterals in the y-z plane, and how they bend to each rim."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -11,12 +11,17 @@ from scipy.spatial import KDTree
 
 
 @dataclass(frozen=True)
-class Rim:
-    """Where `nodes` must lie at one disk's plane; the nodes in the mask `yielding` may follow."""
+class Fit:
+    """How the section meets one disk.
 
-    nodes: np.ndarray
+    The nodes `rim` go to their place in `targets` (n, 2), and so do the `guides` unless they are
+    on another rim. The nodes in the mask `yielding` follow; all others stay.
+    """
+
+    rim: np.ndarray
     targets: np.ndarray
     yielding: np.ndarray
+    guides: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
 
 
 @dataclass(frozen=True)
@@ -30,13 +35,16 @@ class Section:
         """Every edge once, and whether it lies on the boundary."""
         return quad_edges(self.quads)
 
-    def fitted(self, rims: Sequence[Rim]) -> np.ndarray:
+    def fitted(self, fits: Sequence[Fit]) -> np.ndarray:
         """The points with each rim in place and the shift spread harmonically around it."""
         shift = np.zeros_like(self.points)
-        free = np.logical_or.reduce([rim.yielding for rim in rims])
-        for rim in rims:
-            shift[rim.nodes] = rim.targets - self.points[rim.nodes]
-            free[rim.nodes] = False
+        free = np.logical_or.reduce([fit.yielding for fit in fits])
+        claims = np.bincount(np.concatenate([np.unique(fit.guides) for fit in fits]), minlength=1)
+        for fit in fits:
+            shift[fit.guides] += (fit.targets - self.points)[fit.guides] / claims[fit.guides, None]
+        for fit in fits:
+            shift[fit.rim] = (fit.targets - self.points)[fit.rim]
+            free[fit.rim] = free[fit.guides] = False
         if np.abs(shift).max() < 1e-12 * np.abs(self.points).max():
             return self.points
         links = _links(self.edges()[0], len(self.points))
@@ -44,6 +52,15 @@ class Section:
         laplacian = (sparse.diags_array(links.sum(axis=1)) - links).tocsr()[free]
         shift[free] = spsolve(laplacian[:, free].tocsc(), -(laplacian @ shift))
         return self.points + shift
+
+
+def as_complex(points: np.ndarray) -> np.ndarray:
+    """Points (..., 2) as y + iz, in which turning and scaling are one product."""
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def as_points(numbers: np.ndarray) -> np.ndarray:
+    return np.stack([numbers.real, numbers.imag], axis=-1)
 
 
 def quad_edges(quads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

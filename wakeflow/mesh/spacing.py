@@ -17,9 +17,10 @@ _REFERENCE_CELLS = 24
 _COARSEST_SIMILAR_CELLS = 12
 
 _WAKE_LENGTH = 10  # diameters
-# Axial cell sizes, in h.
-_DISK_SIZE, _WAKE_SIZE, _LARGEST_SIZE = 0.5, 3.3, 16
-_SAME_PLANE = 0.02
+# Cell sizes, in h.
+_WALL_SIZE = 0.8
+_DISK_SIZE, _WAKE_SIZE, _LARGEST_SIZE = 0.5, 3.4, 16
+_SAME_PLANE = 0.1
 
 
 @dataclass(frozen=True)
@@ -80,19 +81,19 @@ def merge_close(values: Iterable[float], tolerance: float) -> list[float]:
 
 
 def wall_zones(layout: TunnelLayout) -> tuple[list[Zone], list[Zone]]:
-    """Zones along y and along z that give each no-slip wall a first layer of at most h."""
-    size, slope = 0.85 * layout.finest_cell_size, growth_slope(layout)
-
-    def zones(**walls: Sequence[float]) -> list[Zone]:
-        places = [at for name in layout.no_slip_patches for at in walls.get(name, ())]
-        return [Zone(at - size, at + size, size, slope) for at in places]
-
-    sides = (-layout.width / 2, layout.width / 2)
-    return zones(sides=sides), zones(floor=[0.0], roof=[layout.height])
+    """Zones along y and along z that give each no-slip wall a first layer of about h or less."""
+    if not layout.no_slip_walls:
+        return [], []
+    size, slope = _WALL_SIZE * layout.finest_cell_size, growth_slope(layout)
+    left, right, floor, roof = (
+        Zone(at - size, at + size, size, slope)
+        for at in (-layout.width / 2, layout.width / 2, 0, layout.height)
+    )
+    return [left, right], [floor, roof]
 
 
 def axial_nodes(layout: TunnelLayout) -> np.ndarray:
-    """The x of every plane of faces; each disk lies in one."""
+    """The x of every plane of faces; disks less than 0.1 h apart share one."""
     slope = growth_slope(layout, _AXIAL_GROWTH)
     finest = layout.finest_cell_size
     coarsest = max(layout.cell_size(disk) for disk in layout.disks)

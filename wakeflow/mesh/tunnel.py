@@ -10,15 +10,16 @@ from wakeflow.errors import InputError
 from wakeflow.files import atomic_path
 from wakeflow.mesh.gmsh_model import write_msh
 from wakeflow.mesh.lattice import lattice_section
-from wakeflow.mesh.layout import DISK_SLAB, TunnelLayout
+from wakeflow.mesh.layout import TunnelLayout
 from wakeflow.mesh.ogrid import ogrid_section
 from wakeflow.mesh.ogrid_plan import OGridPlan
 from wakeflow.mesh.plan import plan_section
-from wakeflow.mesh.section import Rim, Section
+from wakeflow.mesh.section import Fit, Section
 from wakeflow.mesh.spacing import axial_nodes
 
-# The distance over which a bent section straightens again, in diameters.
-_RAMP = 1.0
+# In diameters: the section keeps its shape this far each side of a rotor, then straightens over
+# the ramp. Rotors that are close keep the shortest ramp between them, and hold their shape less far.
+_HOLD, _RAMP, _SHORTEST_RAMP = 0.2, 1.0, 0.3
 # A hexahedron's faces, with normals that point outward.
 _FACES = np.array(
     [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]]
@@ -102,11 +103,11 @@ class TunnelMesh:
 def mesh_tunnel(layout: TunnelLayout) -> TunnelMesh:
     plan = plan_section(layout)
     if isinstance(plan, OGridPlan):
-        section, rims = ogrid_section(layout, plan)
+        section, fits = ogrid_section(layout, plan)
     else:
-        section, rims = lattice_section(layout, plan.y, plan.z)
+        section, fits = lattice_section(layout, plan)
     x = axial_nodes(layout)
-    stations, shapes = zip(*_key_shapes(layout, section, rims), strict=True)
+    stations, shapes = zip(*_key_shapes(layout, section, fits), strict=True)
     planes = np.empty((len(x), len(section.points), 3))
     planes[..., 0] = x[:, None]
     for plane, place in zip(planes, np.interp(x, stations, range(len(shapes))), strict=True):
@@ -116,24 +117,23 @@ def mesh_tunnel(layout: TunnelLayout) -> TunnelMesh:
 
 
 def _key_shapes(
-    layout: TunnelLayout, section: Section, rims: dict[int, Rim]
+    layout: TunnelLayout, section: Section, fits: dict[int, Fit]
 ) -> list[tuple[float, np.ndarray]]:
     """The section's points at ascending x; between two of these it changes linearly."""
     diameter = max(disk.diameter for disk in layout.disks)
-    slab, ramp = DISK_SLAB * diameter, _RAMP * diameter
+    hold, ramp = _HOLD * diameter, _RAMP * diameter
     rows = layout.rows()
     spans = [(layout.disks[row[0]].x, layout.disks[row[-1]].x) for row in rows]
     gaps = [np.inf, *(after[0] - before[1] for before, after in pairwise(spans)), np.inf]
-    # Rows that are close need the whole distance between them to change from one to the other.
-    holds = np.clip((np.array(gaps) - ramp) / 2, 1e-9 * diameter, slab)
+    holds = np.clip((np.array(gaps) - _SHORTEST_RAMP * diameter) / 2, 1e-9 * diameter, hold)
     keys = []
     for index, (row, (first, last)) in enumerate(zip(rows, spans, strict=True)):
-        shape = section.fitted([rims[member] for member in row])
-        if gaps[index] > 2 * (slab + ramp):
-            keys.append((first - slab - ramp, section.points))
+        shape = section.fitted([fits[member] for member in row])
+        if gaps[index] > 2 * (hold + ramp):
+            keys.append((first - hold - ramp, section.points))
         keys += [(first - holds[index], shape), (last + holds[index + 1], shape)]
-        if gaps[index + 1] > 2 * (slab + ramp):
-            keys.append((last + slab + ramp, section.points))
+        if gaps[index + 1] > 2 * (hold + ramp):
+            keys.append((last + hold + ramp, section.points))
     return keys
 
 
