@@ -3,6 +3,7 @@
 from wakeflow.files.blade import Blade, read_blade
 from wakeflow.files.channels import Channel, Recording
 from wakeflow.files.datasets import dataset_credit, dataset_path
+from wakeflow.files.detect import detect_kind
 from wakeflow.files.models import InputPath, StrictModel, load_model, resolve_path, validate
 from wakeflow.files.output import atomic_path, checksum, read_csv, write_csv, write_json, write_text
 from wakeflow.files.polar import Polar, PolarTable, read_polar
@@ -28,6 +29,7 @@ __all__ = [
     "convert",
     "dataset_credit",
     "dataset_path",
+    "detect_kind",
     "load_model",
     "parse_yaml",
     "read_blade",

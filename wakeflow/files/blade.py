@@ -24,6 +24,7 @@ from wakeflow.files.section import Section
 from wakeflow.files.table import Table, read_table, text_unless_workbook
 from wakeflow.files.text import located
 from wakeflow.files.units import Floats
+from wakeflow.files.windio import parse_windio
 
 RADIUS = ("r", "radius", "radial_position", "pos", "position")
 RADIUS_FRACTION = ("r/R", "r_over_R", "mu")
@@ -94,9 +95,7 @@ def read_blade(path: Path | str) -> Blade:
         case "turbinesFoam":
             return _turbinesfoam(text, path)
         case "windIO":
-            from wakeflow.files.windio import read_windio
-
-            return _checked(read_windio(path), None)
+            return _windio(text, path)
     return _plain(read_table(path))
 
 
@@ -189,6 +188,10 @@ def _turbinesfoam(text: str, path: Path) -> Blade:
     span, chord, twist = values[:, 1], values[:, 3], 0.0 - values[:, 5]
     blade = Blade(path, "turbinesFoam", span, "radius", chord, twist, notes=notes)
     return _checked(blade, [number for number, _ in rows])
+
+
+def _windio(text: str, path: Path) -> Blade:
+    return _checked(Blade(path, "windIO", span_kind="from_root", **parse_windio(text, path)), None)
 
 
 def _checked(blade: Blade, lines: Sequence[int] | None) -> Blade:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wakeflow.errors import InputError
 from wakeflow.files.channels import Channel, Recording, from_columns, time_scale
-from wakeflow.files.layout import SPACE, split_cells, trimmed
+from wakeflow.files.layout import GAP, SPACE, split_cells, trimmed
 from wakeflow.files.table import Table, detect_layout, detect_separator, parse_table, sort_lines
 from wakeflow.files.text import is_number, located, quoted, to_number
 from wakeflow.files.units import Floats, find_unit
@@ -55,7 +55,7 @@ def _parse_clean(text: str, path: Path) -> Recording | None:
     if separator != SPACE and not cells[-1]:
         body = (body + "\n").replace(f"{separator}\n", "\n")
     try:
-        delimiter = None if separator == SPACE else separator
+        delimiter = None if separator in (SPACE, GAP) else separator
         values = np.loadtxt(io.StringIO(body), delimiter=delimiter, comments=None, ndmin=2)
     except ValueError:
         return None

@@ -11,10 +11,11 @@ from wakeflow.files.text import is_number, located
 from wakeflow.files.units import find_unit, unit_in_cell
 
 SPACE = " "
+GAP = "  "  # two or more spaces, between cells that hold single ones
 COMMENT_MARKS = ("#", "!", "//", "%")
 MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"))
 
-_SEPARATORS = ("\t", ";", ",", "|", SPACE)
+_SEPARATORS = ("\t", ";", ",", "|", SPACE, GAP)
 _RULE = re.compile(r"[-=_*+|:\s]*")
 _JOINED = re.compile(r"[,;][^,;]*[,;]")
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -51,6 +52,8 @@ def split_cells(line: str, separator: str) -> list[str]:
         if '"' not in line:
             return line.split()
         return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
+    if separator == GAP:
+        return re.split(r"\s{2,}|\t", line.strip())
     if separator == "|":
         line = line.strip().strip("|")
     if '"' in line and len(line) < csv.field_size_limit():
@@ -78,7 +81,9 @@ def choose_separator(lines: Sequence[str]) -> str:
         for line in lines:
             cells = split_cells(line, separator)
             filled = [cell for cell in cells if cell]
-            if separator == SPACE and any(_JOINED.search(c) and not is_number(c) for c in cells):
+            if separator in (SPACE, GAP) and any(
+                _JOINED.search(c) and not is_number(c) for c in cells
+            ):
                 continue
             share = sum(map(is_number, filled)) / max(len(filled), 1)
             by_width[len(cells)] += round(100 * (1 + share)) if share else 25 * (len(cells) > 1)

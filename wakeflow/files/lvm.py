@@ -1,6 +1,7 @@
 """LabVIEW measurement files (.lvm)."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,10 +10,15 @@ import numpy as np
 from wakeflow.files.channels import Channel, Recording, even_rate, uneven_note
 from wakeflow.files.delimited import check_last_cell
 from wakeflow.files.layout import trimmed
-from wakeflow.files.text import located, quoted, to_number
+from wakeflow.files.text import bad_cell, located, quoted, to_number
 from wakeflow.files.units import Floats
 
 SIGNATURE = "LabVIEW Measurement"
+# A line that starts with one of these opens the header of another segment.
+_SEGMENT_KEYS = frozenset(
+    (SIGNATURE, "Channels", "Notes", "Test_Name", "Test_Series", "Test_Numbers", "UUT_Name",
+     "UUT_M/N", "UUT_S/N")
+)  # fmt: skip
 
 
 @dataclass
@@ -24,6 +30,16 @@ class _Segment:
     heading_line: int
     lines: list[int] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
+
+    def cells(self, index: int) -> list[str]:
+        return [row[index].strip() if index < len(row) else "" for row in self.rows]
+
+    def setting(self, key: str, index: int) -> str:
+        return "".join(self.settings.get(key, [])[index : index + 1]).strip()
+
+    def announced(self, index: int) -> int:
+        """How many samples a block holds of this column, according to the header."""
+        return int(to_number(self.setting("Samples", index)) or 0)
 
 
 def parse_lvm(text: str, path: Path) -> Recording:
@@ -70,72 +86,55 @@ def _segments(text: str, path: Path) -> list[_Segment]:
     return segments
 
 
-_SEGMENT_KEYS = frozenset(
-    (SIGNATURE, "Channels", "Notes", "Test_Name", "Test_Series", "Test_Numbers", "UUT_Name",
-     "UUT_M/N", "UUT_S/N")
-)  # fmt: skip
-
-
-def _channels(segment: _Segment, path: Path, notes: list[str]) -> list[Channel]:
+def _channels(segment: _Segment, path: Path, notes: list[str]) -> Iterator[Channel]:
     has_comments = segment.names[-1] == "Comment"
     width = len(segment.names) - has_comments
     for line, cells in zip(segment.lines, segment.rows, strict=True):
         if not has_comments and len(trimmed(cells)) > width:
             raise located(path, line, f"this row has more cells than the heading's {width}")
-    channels = []
-    time_s = np.empty(0)
+    time_column = 0
     for index, name in enumerate(segment.names[:width]):
-        values = _column(segment, index, path)
         if name == "X_Value":
-            time_s = values
+            time_column = index
             continue
-        if not len(values):
+        if not any(segment.cells(index)):
+            if segment.announced(index):
+                raise located(path, segment.lines[0], f"column {quoted(name)} is empty")
             notes.append(f"channel {quoted(name)} has no samples and is left out")
             continue
-
-        def setting(key: str, index: int = index) -> str:
-            cells = [cell.strip() for cell in segment.settings.get(key, [])]
-            return "".join(cells[index : index + 1])
-
-        announced = to_number(setting("Samples")) or 0
-        _check_length(segment, index, len(values), announced, path)
-        if len(values) < announced:
-            notes.append(f"the header announces {announced:g} samples but {len(values)} follow")
-        if 0 < len(time_s) < len(values):
-            raise located(path, segment.lines[len(time_s)], "the time is missing from this row")
-        times = time_s[: len(values)] if len(time_s) else None
-        rate = None
-        if setting("X_Dimension").lower() in ("time", ""):
-            rate = _rate(setting("Delta_X"), times, notes)
+        rows = _rows_with_samples(segment, index, path)
+        values = _numbers(segment, index, rows, path)
+        if len(values) < segment.announced(index):
+            count = segment.announced(index)
+            notes.append(f"the header announces {count} samples but {len(values)} follow")
+        axis = segment.setting("X_Dimension", index) or "Time"
+        times, rate = None, None
+        if axis.lower() != "time":
+            notes.append(f"the x axis is {quoted(axis)}, not time")
         else:
-            times = None
-            notes.append(f"the x axis is {quoted(setting('X_Dimension'))}, not time")
-        channels.append(Channel(name, values, setting("Y_Unit_Label") or None, rate, times))
-    return channels
+            if any(segment.cells(time_column)):
+                times = _numbers(segment, time_column, rows, path)
+            rate = _rate(segment.setting("Delta_X", index), times, notes)
+        yield Channel(name, values, segment.setting("Y_Unit_Label", index) or None, rate, times)
 
 
-def _column(segment: _Segment, index: int, path: Path) -> Floats:
-    """A column down to its last filled cell."""
-    cells = trimmed([row[index].strip() if index < len(row) else "" for row in segment.rows])
-    values = [to_number(cell) for cell in cells]
+def _rows_with_samples(segment: _Segment, index: int, path: Path) -> list[int]:
+    """Every row, unless the header gives this channel fewer samples a block than the others."""
+    cells = segment.cells(index)
+    block = max(map(segment.announced, range(len(segment.names))))
+    own = segment.announced(index)
+    if all(cells) or not 0 < own < block:
+        return list(range(len(cells)))
+    return [row for row, cell in enumerate(cells) if cell or row % block < own]
+
+
+def _numbers(segment: _Segment, index: int, rows: list[int], path: Path) -> Floats:
+    cells = segment.cells(index)
+    values = [to_number(cells[row]) for row in rows]
     if None in values:
-        row = values.index(None)
-        fault = (
-            f"holds {quoted(cells[row])}, which is not a finite number"
-            if cells[row]
-            else "is empty"
-        )
-        message = f"column {quoted(segment.names[index])} {fault}; mend or remove the row"
-        raise located(path, segment.lines[row], message)
+        row = rows[values.index(None)]
+        raise bad_cell(path, segment.lines[row], segment.names[index], cells[row])
     return np.array(values, dtype=float)
-
-
-def _check_length(segment: _Segment, index: int, length: int, announced: float, path: Path) -> None:
-    """A channel may end before the others only if the header gives it fewer samples."""
-    counts = [to_number(cell.strip()) or 0 for cell in segment.settings.get("Samples", [])]
-    if length < len(segment.rows) and not (0 < announced < max(counts) and length % announced == 0):
-        fault = f"column {quoted(segment.names[index])} is empty; the row is cut off, so remove it"
-        raise located(path, segment.lines[length], fault)
 
 
 def _rate(delta_x: str, time_s: Floats | None, notes: list[str]) -> float | None:

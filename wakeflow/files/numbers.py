@@ -42,18 +42,18 @@ def is_number_row(line: str, least: int = 2) -> bool:
     return len(cells) >= least and all(map(is_number, cells))
 
 
-def number_block(path: Path, lines: Sequence[Line], columns: int) -> Floats:
-    """The first `columns` numbers of rows that must all be equally long; more if all have more."""
+def number_block(path: Path, lines: Sequence[Line], columns: int | None) -> Floats:
+    """Rows of equal length. Beyond the first `columns`, which must be numbers, a bad one is NaN."""
     if not lines:
         raise located(path, None, "a table has no rows; the file is empty there or cut off")
     rows = [words(line) for _, line in lines]
-    width = max(columns, Counter(map(len, rows)).most_common(1)[0][0])
+    width = max(columns or 1, Counter(map(len, rows)).most_common(1)[0][0])
     values = np.full((len(rows), width), np.nan)
     for index, ((number, _), cells) in enumerate(zip(lines, rows, strict=True)):
         for column, cell in enumerate(cells[:width]):
             if (value := to_number(cell)) is not None:
                 values[index, column] = value
-            elif column < columns:
+            elif column < (columns or width):
                 raise located(path, number, f"{quoted(cell)} is not a finite number; mend the row")
         if len(cells) != width:
             fault = f"this row has {len(cells)} values where {width} are expected"

@@ -43,7 +43,11 @@ def write_text(path: Path | str, text: str) -> None:
 
 def write_json(path: Path | str, data: Any) -> None:
     """Write strict JSON: arrays become lists, paths text, and NaN and infinity null."""
-    write_text(path, json.dumps(_plain(data), indent=2, ensure_ascii=False) + "\n")
+    write_text(path, json_text(data) + "\n")
+
+
+def json_text(data: Any) -> str:
+    return json.dumps(_plain(data), indent=2)
 
 
 def _plain(value: Any) -> Any:
@@ -55,7 +59,7 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
-    return str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path | bytes | set) else value
 
 
 def write_csv(path: Path | str, frame: "pd.DataFrame") -> None:

@@ -20,7 +20,7 @@ from wakeflow.files.numbers import (
     words,
 )
 from wakeflow.files.table import Table
-from wakeflow.files.text import located, quoted, to_number
+from wakeflow.files.text import located, quoted, read_text, to_number
 from wakeflow.files.units import Floats
 
 ALPHA = ("alpha", "aoa", "α", "alfa", "angle_of_attack", "angle", "incidence", "a")
@@ -211,13 +211,13 @@ def _aerodyn_13(text: str, path: Path) -> RawPolar:
     polar = RawPolar("AeroDyn 13/14", [])
     for part in [part for part in parts if part][:count]:
         identifiers = leading_numbers(part[0][1])[:count]
-        labelled = [i for i, (_, line) in enumerate(part[:12]) if re.search(r"[A-Za-z]{4}", line)]
+        labelled = [i for i, (_, line) in enumerate(part[:12]) if _is_setting(line)]
         if not identifiers or not labelled:
             raise located(path, part[0][0], "a table's Reynolds number or ID is expected here")
         rows = part[labelled[-1] + 1 :]
-        values = number_block(path, rows, 1 + 2 * len(identifiers))
+        values = number_block(path, rows, None)
         each, spare = divmod(values.shape[1] - 1, len(identifiers))
-        if spare:
+        if spare or each < 2:
             raise located(path, rows[0][0], f"these columns do not make {len(identifiers)} tables")
         is_reynolds = re.search(r"\bRe\b|reynolds", part[0][1], re.I) is not None
         if not is_reynolds and count > 1 and min(identifiers) > 0:
@@ -237,9 +237,35 @@ def _aerodyn_13(text: str, path: Path) -> RawPolar:
     return polar
 
 
+def _is_setting(line: str) -> bool:
+    """Numbers with a description, as opposed to a row of the table, even a garbled one."""
+    description = words(line.replace("!", " "))[len(leading_numbers(line)) :]
+    return sum(re.search("[A-Za-z]{2}", word) is not None for word in description) > 1
+
+
+def _turbinesfoam_matrices(path: Path) -> RawPolar:
+    """Files NAME_cl and NAME_cd, each a row of Reynolds numbers and then a row for each angle."""
+    files = [path.with_name(path.name[:-2] + ending) for ending in ("cl", "cd")]
+    if path not in files:
+        fault = "a matrix of Reynolds numbers needs two files, with names that end in cl and cd"
+        raise located(path, None, fault)
+    rows = [foam_list_rows(file, read_text(file)) for file in files]
+    lift, drag = (number_block(file, part, None) for file, part in zip(files, rows, strict=True))
+    if lift.shape != drag.shape or (lift[0] != drag[0]).any() or (lift[:, 0] != drag[:, 0]).any():
+        raise located(files[1], None, f"its angles or Reynolds numbers differ from {files[0].name}")
+    lines = _numbers_of(rows[0][1:])
+    tables = [
+        RawTable(float(lift[0, i]), np.column_stack([lift[1:, 0], lift[1:, i], drag[1:, i]]), lines)
+        for i in range(1, lift.shape[1])
+    ]
+    return RawPolar("turbinesFoam", tables)
+
+
 def _turbinesfoam(text: str, path: Path) -> RawPolar:
     rows = foam_list_rows(path, text)
     values = number_block(path, rows, 3)
+    if len(values) > 1 and values[0, 1:].min() >= 1000:
+        return _turbinesfoam_matrices(path)
     if values.shape[1] > 4:
         fault = f"a polar's row is (alpha cl cd) or (alpha cl cd cm), not {values.shape[1]} values"
         raise located(path, rows[0][0], fault)

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from statistics import multimode
 
 import numpy as np
 
 from wakeflow.errors import InputError
 from wakeflow.files.headings import Headings
 from wakeflow.files.layout import (
+    GAP,
     MISSING,
     SPACE,
     Layout,
@@ -25,12 +27,13 @@ from wakeflow.files.layout import (
     split_cells,
     trimmed,
 )
-from wakeflow.files.text import decode, is_number, located, quoted, read_bytes, to_number
+from wakeflow.files.text import bad_cell, decode, is_number, located, quoted, read_bytes, to_number
 from wakeflow.files.units import Floats, unit_in_cell
 from wakeflow.files.workbook import is_workbook, read_sheet
 
 SAMPLE_ROWS = 24
 MAX_PREAMBLE_ROWS = 1000
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +80,7 @@ class Table:
             cell = row[match.index]
             value = to_number(cell)
             if value is None and not (allow_empty and cell.lower() in MISSING):
-                fault = (
-                    f"holds {quoted(cell)}, which is not a finite number" if cell else "is empty"
-                )
-                message = f"column {quoted(self.names[match.index])} {fault}"
-                raise located(self.path, self.lines[position], f"{message}; mend or remove the row")
+                raise bad_cell(self.path, self.lines[position], self.names[match.index], cell)
             values[position] = np.nan if value is None else value
         self._check_decimal_marks(match.index)
         return self._headings.converted(values, match)
@@ -111,9 +110,6 @@ class Table:
                     )
                 if own in self._decimal_marks or not self._decimal_marks:
                     return
-
-
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def read_table(path: Path | str, *, sheet: str | None = None) -> Table:
@@ -169,7 +165,8 @@ def _has_remark(line: str) -> bool:
 def detect_separator(path: Path, content: Sequence[Line], comments: Sequence[Line]) -> str:
     if not content:
         raise InputError(f"{path}: the file is empty: it holds no rows of data")
-    separator = choose_separator([text for _, text in content[-SAMPLE_ROWS:]])
+    sample = content if len(content) <= SAMPLE_ROWS + 4 else [*content[:4], *content[-SAMPLE_ROWS:]]
+    separator = choose_separator([text for _, text in sample])
     if separator != ",":
         return separator
     above = [(line, text.lstrip("#!/% ")) for line, text in comments if line < content[0][0]]
@@ -212,12 +209,12 @@ def _assemble(path: Path, rows: list[Row], comments: list[Line], separator: str)
     if not data:
         raise InputError(f"{path}: the file holds no rows of data below its header")
     widths = [len(trimmed(cells)) for _, cells in data]
-    usual = int(np.bincount(widths)[::-1].argmax() * -1 + max(widths))
+    usual = max(multimode(widths))
     names = layout.names or [str(index + 1) for index in range(usual)]
     width = len(names)
     numeric = {i for _, cells in data[:SAMPLE_ROWS] for i, c in enumerate(cells) if is_number(c)}
     # A row may stop before columns of remarks, but a missing number would shift its neighbours.
-    needed = width if separator == SPACE else min(max(numeric, default=0) + 1, width)
+    needed = width if separator in (SPACE, GAP) else min(max(numeric, default=0) + 1, width)
     for (line, cells), filled in zip(data, widths, strict=True):
         if filled > width or len(cells) < needed:
             count = filled if filled > width else len(cells)

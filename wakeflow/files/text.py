@@ -32,6 +32,11 @@ def quoted(text: object, length: int = 60) -> str:
     return shown if len(shown) <= length else f"{shown[: length - 3]}..."
 
 
+def bad_cell(path: Path, line: int, column: str, cell: str) -> InputError:
+    fault = f"holds {quoted(cell)}, which is not a finite number" if cell else "is empty"
+    return located(path, line, f"column {quoted(column)} {fault}; mend or remove the row")
+
+
 def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES, *, first: int = -1) -> bytes:
     """A regular file of at most `limit` bytes, or only its `first` bytes."""
     try:

@@ -5,17 +5,18 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.constructor import SafeConstructor
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
+from ruamel.yaml.parser import Parser
 
 from wakeflow.errors import InputError
 from wakeflow.files.text import MEGABYTE, located, quoted, read_text
 
-MAX_YAML_BYTES = 4 * MEGABYTE
+MAX_YAML_BYTES = 2 * MEGABYTE
 MAX_DEPTH = 40
 MAX_ALIASED_VALUES = 200_000
 
@@ -44,24 +45,88 @@ class _Open:
     height: int = 1
 
 
+class _Refusal(YAMLError):
+    """Raised with a line and a message."""
+
+
+class _CheckingParser(Parser):
+    """Checks events as they are consumed, before anything recurses or an alias is expanded."""
+
+    def __init__(self, loader: Any) -> None:
+        super().__init__(loader)
+        self._open = [_Open(None, None)]
+        self._anchors: dict[str | None, tuple[int, int]] = {}
+        self._aliased = 0
+
+    def get_event(self) -> Any:
+        event = super().get_event()
+        if isinstance(event, events.CollectionStartEvent):
+            self._anchors.pop(event.anchor, None)
+            self._check_depth(event, 1)
+            is_mapping = isinstance(event, events.MappingStartEvent)
+            self._open.append(_Open(event.anchor, {} if is_mapping else None))
+        elif isinstance(event, events.CollectionEndEvent):
+            closed = self._open.pop()
+            self._anchors[closed.anchor] = closed.size, closed.height
+            self._add(event, closed.size, closed.height)
+        elif isinstance(event, events.ScalarEvent):
+            self._anchors[event.anchor] = 1, 0
+            self._add(event, 1, 0)
+        elif isinstance(event, events.AliasEvent):
+            if event.anchor not in self._anchors:
+                self._refuse(event, f"the alias *{event.anchor} has no finished anchor above it")
+            size, height = self._anchors[event.anchor]
+            self._aliased += size
+            if self._aliased > MAX_ALIASED_VALUES:
+                self._refuse(event, f"aliases expand past the limit of {MAX_ALIASED_VALUES} values")
+            self._check_depth(event, height)
+            self._add(event, size, height)
+        return event
+
+    def _check_depth(self, event: Any, height: int) -> None:
+        if len(self._open) - 1 + height > MAX_DEPTH:
+            self._refuse(event, f"nesting is deeper than the limit of {MAX_DEPTH} levels")
+
+    def _add(self, event: Any, size: int, height: int) -> None:
+        parent = self._open[-1]
+        if parent.keys is not None and parent.children % 2 == 0:
+            if not isinstance(event, events.ScalarEvent):
+                self._refuse(event, "a key must be plain text; quote text that starts with { or [")
+            parent.key = event.value
+            if first := parent.keys.get(event.value):
+                fault = f"the key {quoted(event.value)} is repeated (first on line {first})"
+                self._refuse(event, f"{fault}; remove the duplicate")
+            parent.keys[event.value] = event.start_mark.line + 1
+        parent.children += 1
+        parent.size += size
+        parent.height = max(parent.height, height + 1)
+
+    def _refuse(self, event: Any, message: str) -> NoReturn:
+        key = ".".join([level.key for level in self._open if level.key][:4])
+        raise _Refusal(event.start_mark.line + 1, f"{key}: {message}" if key else message)
+
+
 def read_yaml(path: Path | str) -> Any:
     """The content of a YAML file as dictionaries, lists, text and numbers."""
     return parse_yaml(read_text(path, MAX_YAML_BYTES), str(path))
 
 
+def _loader() -> YAML:
+    loader = YAML(typ="safe", pure=True)
+    loader.Parser, loader.Constructor = _CheckingParser, _Constructor
+    return loader
+
+
 def parse_yaml(text: str, name: str) -> Any:
     """Parse YAML text; `name` says in messages where it came from."""
-    loader = YAML(typ="safe", pure=True)
-    loader.Constructor = _Constructor
     try:
         with warnings.catch_warnings(action="ignore"):
-            _check_structure(YAML(typ="safe", pure=True).parse(text), name)
-            documents = [document for document in loader.load_all(text) if document is not None]
-    except InputError:
-        raise
+            documents = [document for document in _loader().load_all(text) if document is not None]
+    except _Refusal as refusal:
+        raise located(name, *refusal.args) from None
     except MarkedYAMLError as error:
         raise _syntax_error(error, text, name) from None
-    except (YAMLError, ValueError, TypeError, LookupError, AssertionError) as error:
+    except (YAMLError, ValueError, TypeError, LookupError, AssertionError, OverflowError) as error:
         # The library's constructors raise built-in errors for a value that belies its tag.
         position = getattr(error, "position", None)
         line = None if position is None else text.count("\n", 0, position) + 1
@@ -86,61 +151,12 @@ def _syntax_error(error: MarkedYAMLError, text: str, name: str) -> InputError:
     return located(name, mark.line + 1, f"not valid YAML: {problem}")
 
 
-def _check_structure(stream: Iterable[Any], name: str) -> None:
-    """Check the event stream, where nothing is recursive and no alias is expanded yet."""
-    stack = [_Open(None, None)]
-    anchors: dict[str | None, tuple[int, int]] = {}
-    aliased = 0
-
-    def refuse(event: Any, message: str) -> InputError:
-        key = ".".join([level.key for level in stack if level.key][:4])
-        return located(name, event.start_mark.line + 1, f"{key}: {message}" if key else message)
-
-    for event in stream:
-        size, height = 1, 0
-        if isinstance(event, events.CollectionStartEvent):
-            is_mapping = isinstance(event, events.MappingStartEvent)
-            anchors.pop(event.anchor, None)
-            stack.append(_Open(event.anchor, {} if is_mapping else None))
-        elif isinstance(event, events.CollectionEndEvent):
-            closed = stack.pop()
-            size, height = anchors[closed.anchor] = closed.size, closed.height
-        elif isinstance(event, events.AliasEvent):
-            if event.anchor not in anchors:
-                raise refuse(event, f"the alias *{event.anchor} has no finished anchor above it")
-            size, height = anchors[event.anchor]
-            aliased += size
-            if aliased > MAX_ALIASED_VALUES:
-                raise refuse(event, f"aliases expand past the limit of {MAX_ALIASED_VALUES} values")
-        elif isinstance(event, events.ScalarEvent):
-            anchors[event.anchor] = size, height
-        else:
-            continue
-        if len(stack) - 1 + height > MAX_DEPTH:
-            raise refuse(event, f"nesting is deeper than the limit of {MAX_DEPTH} levels")
-        if isinstance(event, events.CollectionStartEvent):
-            continue
-        parent = stack[-1]
-        if parent.keys is not None and parent.children % 2 == 0:
-            if not isinstance(event, events.ScalarEvent):
-                raise refuse(event, "a key must be plain text; quote text that starts with { or [")
-            parent.key = event.value
-            if event.value in parent.keys:
-                first = parent.keys[event.value]
-                message = f"the key {quoted(event.value)} is repeated (first on line {first})"
-                raise refuse(event, f"{message}; remove the duplicate")
-            parent.keys[event.value] = event.start_mark.line + 1
-        parent.children += 1
-        parent.size += size
-        parent.height = max(parent.height, height + 1)
-
-
 def lines_of_keys(path: Path, keys: Iterable[Sequence[str | int]]) -> list[int | None]:
     """The line of each nested key in a YAML file; None for one that the file does not hold."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            root = YAML(typ="safe", pure=True).compose(read_text(path, MAX_YAML_BYTES))
-    except (InputError, YAMLError):
+            root = _loader().compose(read_text(path, MAX_YAML_BYTES))
+    except (ValueError, YAMLError):
         root = None
     return [_line_of(root, key) for key in keys]
 
