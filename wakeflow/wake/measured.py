@@ -131,7 +131,7 @@ def read_measured(spec: ProfileFile, station: Station, speed: float) -> pd.DataF
     frame = frame[_rows_of_station(table, spec)].dropna(subset=list(values), how="all")
     frame = place_on_station(frame, station, lambda line: f"{spec.file}, line {line}")
     if spec.range is not None:
-        frame = frame[frame["position"].between(*sorted(spec.range))]
+        frame = frame[frame["position"].between(min(spec.range), max(spec.range))]
     if frame.empty:
         within = f" within `range` {list(spec.range)}" if spec.range else ""
         raise InputError(f"{spec.file}: no row holds a value{within} for station {station.name!r}")

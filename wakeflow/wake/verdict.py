@@ -110,8 +110,9 @@ def _splits_stations(key: str, runs: list[Run]) -> bool:
 def _judge_setting(scores: pd.DataFrame, setting: Setting, aspect: str) -> Verdict | None:
     # A closure with one unconverged part would be judged on fewer stations than its rivals.
     unsound = {run.closure for run in setting.runs if not run.converged}
-    names = [run.name for run in setting.runs if run.closure not in unsound]
-    rows = aspect_rows(scores[scores["run"].isin(names)], aspect)
+    closures = {run.name: run.closure for run in setting.runs if run.closure not in unsound}
+    rows = aspect_rows(scores[scores["run"].isin(list(closures))], aspect)
+    rows = rows.assign(closure=rows["run"].map(closures))
     made_up = marked(rows, "synthetic")
     if not made_up.all():
         rows = rows[~made_up]

@@ -1,0 +1,214 @@
+"""The top of the report: the answer in words, and every reason to doubt it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from wakeflow.report.labels import cell, listed, symbol
+from wakeflow.report.results import IMPORTED, Results, load_results
+from wakeflow.report.style import closure_label
+from wakeflow.wake import Verdict
+from wakeflow.wake.profiles import marked, numbers, reference_speed
+from wakeflow.wake.verdict import ASPECTS
+
+# A measured profile whose fastest point lies outside these shares of U∞ has the wrong scale.
+_PLAUSIBLE_PEAK = (0.25, 2.0)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A verdict in words. `elsewhere` sums up the other settings of a sweep."""
+
+    subject: str
+    claim: str
+    detail: str
+    elsewhere: str
+    verdict: Verdict
+
+
+def answers(results: Results) -> list[Answer]:
+    """For speed and for stresses, the verdict of the setting that the figures lead with."""
+    found = []
+    for aspect in ASPECTS:
+        verdicts = [verdict for verdict in results.verdicts if verdict.aspect == aspect]
+        if not verdicts:
+            continue
+        leading = results.settings[results.shown[0].setting].values
+        verdict = next((v for v in verdicts if v.setting == leading), verdicts[0])
+        names = ", ".join(map(symbol, verdict.quantities))
+        subject = "Mean speed" if aspect == "speed" else f"Reynolds stresses ({names})"
+        if setting := results.label(verdict.setting):
+            subject += f", at {setting}"
+        found.append(Answer(subject, claim(verdict), _detail(verdict), _tally(verdicts), verdict))
+    return found
+
+
+def headline(results: Results | Path | str) -> list[str]:
+    """The answer of a results folder, as plain sentences."""
+    if not isinstance(results, Results):
+        results = load_results(results)
+    sentences = [
+        f"{answer.subject}: {answer.claim}. {answer.detail} {answer.elsewhere}".strip()
+        for answer in answers(results)
+    ]
+    if sentences or not results.runs:
+        return sentences
+    converged = sum(run.converged for run in results.runs)
+    state = f"{converged} of {len(results.runs)} runs converged."
+    if results.measured.empty:
+        return [f"{state} The study has no measured profile, so no closure is ranked."]
+    return [f"{state} No converged run could be scored, so no closure is ranked."]
+
+
+def claim(verdict: Verdict) -> str:
+    """The outcome in a few words."""
+    first = closure_label(verdict.standings[0].closure)
+    tied = listed([first, *map(closure_label, verdict.tied)])
+    return {
+        "winner": f"{first} is nearest",
+        "untested": f"{first} is nearest, but its lead is not fully tested",
+        "tie": f"No winner: {tied} cannot be told apart",
+        "single": f"Only {first} was scored",
+        "synthetic": "No ranking: the measurement is synthetic",
+    }[verdict.outcome]
+
+
+def _detail(verdict: Verdict) -> str:
+    unit = "U∞" if verdict.aspect == "speed" else "U∞²"
+    first, *rest = verdict.standings
+    if verdict.outcome == "synthetic":
+        return "The scores show that the comparison works; they say nothing about a closure."
+    text = f"{closure_label(first.closure)} has an rms error of {cell(first.rmse, 3)} {unit}"
+    text += f" over {verdict.points} measured values"
+    if rest:
+        text += f", {cell(verdict.margin, 2)} less than {closure_label(rest[0].closure)}. "
+        text += _against_uncertainty(verdict)
+    else:
+        text += "."
+    if verdict.unranked:
+        text += f" Not ranked: {listed(map(closure_label, verdict.unranked))}."
+    return text
+
+
+def _against_uncertainty(verdict: Verdict) -> str:
+    sizes = {"grid": verdict.grid_uncertainty, "measurement": verdict.measurement_uncertainty}
+    sentences = []
+    for relation, exceeded in (("exceeds", True), ("is within", False)):
+        names = [
+            f"the {name} uncertainty ({cell(size, 2)})"
+            for name, size in sizes.items()
+            if np.isfinite(size) and (verdict.margin > size) == exceeded
+        ]
+        if names:
+            sentences.append(f"{relation} {listed(names)}")
+    text = f"That {' but '.join(sentences)}. " if sentences else ""
+    second = verdict.standings[1].closure
+    if verdict.tied and second not in verdict.tied:
+        text += f"Its lead over {listed(map(closure_label, verdict.tied))} is within theirs. "
+    if any(np.isnan(standing.grid_uncertainty) for standing in verdict.standings):
+        text += "Without three converged grids a closure's grid uncertainty is unknown. "
+    if np.isnan(verdict.measurement_uncertainty):
+        text += "The measurement states no uncertainty for some or all of its points."
+    return text.strip()
+
+
+def _tally(verdicts: list[Verdict]) -> str:
+    contests = [v for v in verdicts if v.outcome not in ("single", "synthetic")]
+    if len(verdicts) < 2 or not contests:
+        return ""
+    leads = Counter(v.standings[0].closure for v in contests if v.outcome != "tie")
+    parts = [f"{closure_label(name)} is nearest in {count}" for name, count in leads.most_common()]
+    if ties := len(contests) - leads.total():
+        parts.append(f"there is no winner in {ties}")
+    proven = sum(verdict.outcome == "winner" for verdict in contests)
+    text = f"Over {len(contests)} compared settings, {listed(parts)}"
+    return text + (f"; {proven} of those leads exceed both uncertainties." if leads else ".")
+
+
+def doubts(results: Results) -> list[str]:
+    """What makes a run, a measurement or a score doubtful, the gravest first."""
+    return [*_run_doubts(results), *_measurement_doubts(results), *_grid_doubts(results)]
+
+
+def _run_doubts(results: Results) -> Iterator[str]:
+    failures: dict[str, list[str]] = {}
+    notes: dict[str, list[str]] = {}
+    for run, rows in results.summary.groupby("run", sort=False):
+        for status in set(rows["status"]) - {"converged", IMPORTED, ""}:
+            failures.setdefault(status, []).append(str(run))
+        for note in dict.fromkeys(n.strip() for text in rows["notes"] for n in text.split(";")):
+            notes.setdefault(note, []).append(str(run))
+    for run in results.runs:
+        if run.name not in results.summary["run"].array:
+            failures.setdefault("no result", []).append(run.name)
+    for status, names in failures.items():
+        yield f"Not converged, so not ranked: {listed(names, 4)} ({status})."
+    if results.imported:
+        yield f"{listed(results.imported, 4)}: imported, so convergence and loads are unchecked."
+    for note, names in notes.items():
+        everyone = len(names) == len(results.manifest["runs"]) > 1
+        if note:
+            yield f"{'Every run' if everyone else listed(names, 4)}: {note.rstrip('.')}."
+
+
+def _measurement_doubts(results: Results) -> Iterator[str]:
+    measured = results.measured
+    if results.synthetic:
+        stations = listed(measured["station"][marked(measured, "synthetic")].unique(), 4)
+        yield f"The measurement at {stations} is synthetic: it was generated, not measured."
+    for entry in results.manifest.get("measurements", []):
+        problems = entry.get("problems") or []
+        for problem in problems[:5]:
+            yield f"Measurement {entry.get('folder') or entry['kind']}: {problem}"
+        if len(problems) > 5:
+            yield f"manifest.json lists {len(problems) - 5} more problems of this measurement."
+    if flagged := int(marked(measured, "flag").sum()):
+        yield f"{flagged} of {len(measured)} measured points are flagged, and not scored."
+    if not any(run.converged for run in results.runs):
+        return
+    scores = results.scores
+    if len(missed := scores[numbers(scores, "unmatched") > 0]):
+        yield (
+            f"Some measured points at {listed(missed['station'].unique(), 4)} lie where a run "
+            "has no flow, and are not scored."
+        )
+    if unscored := [s for s in measured["station"].unique() if s not in scores["station"].array]:
+        yield f"No run is scored on the measurement at {listed(unscored, 4)}."
+    speeds = {run.speed for run in results.runs}
+    if len(speeds) > 1 and np.isnan(numbers(measured, "u_reference")).any():
+        yield (
+            "The runs differ in U∞, but a measurement is in m/s. Scores compare m/s with m/s, "
+            "while the figures divide the measurement by the U∞ of the first run shown."
+        )
+    relative = numbers(measured, "u") / reference_speed(
+        measured, results.study()["inflow"]["speed"]
+    )
+    peak = np.nanmax(relative, initial=-np.inf)
+    if np.isfinite(peak) and not _PLAUSIBLE_PEAK[0] <= peak <= _PLAUSIBLE_PEAK[1]:
+        yield (
+            f"The fastest measured point is {cell(peak, 2)} U∞. Check the file's unit and "
+            "inflow.speed; a file of U/U∞ needs `normalised: true`."
+        )
+
+
+def _grid_doubts(results: Results) -> Iterator[str]:
+    grid = results.grid
+    judged = grid[grid["quantity"].isin(["ct", "cp", "u", *results.scores["quantity"]])]
+    for kind, wording in (("oscillatory", "oscillate"), ("not converging", "do not settle")):
+        rows = judged[judged["convergence"] == kind]
+        if len(rows):
+            names = [
+                q.capitalize() if q in ("ct", "cp") else symbol(q)
+                for q in rows["quantity"].unique()
+            ]
+            yield (
+                f"Some results {wording} as the grid is refined ({listed(names)}, in "
+                f"{listed(rows['run'].unique(), 4)}). Their bands are at least three times the "
+                "range of the three grids, and are estimates."
+            )
+    lacking = [r.name for r in results.runs if r.grid == "fine" and r.name not in grid["run"].array]
+    if lacking:
+        yield f"{listed(lacking, 4)}: no grid uncertainty without three converged grids."

@@ -1,0 +1,91 @@
+"""Write report.html and figures/ from a results folder."""
+
+import importlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import matplotlib
+
+from wakeflow.errors import RunError
+from wakeflow.files import write_text
+from wakeflow.report.answer import answers, doubts, headline
+from wakeflow.report.explorer import explorer_data
+from wakeflow.report.page import FigureFolder, render_page
+from wakeflow.report.plots.profiles import ProfileSet
+from wakeflow.report.results import Results, load_results
+from wakeflow.report.section import Section
+from wakeflow.report.sections import comparison, convergence, flow, loads, profiles, sweeps
+
+_INSTRUMENTS = ("hotwire", "pressure", "inflow")
+
+Builder = Callable[[], Section | None]
+
+
+def write_report(results: Path | str) -> Path:
+    """Draw everything that the folder's tables allow, and return the page's path.
+
+    A part that cannot be drawn is named on the page and the rest is kept; RunError follows.
+    """
+    loaded = load_results(results)
+    profile_set = ProfileSet(loaded)
+    folder = FigureFolder(loaded.folder / "figures")
+    sections, warnings, faults = [], doubts(loaded), []
+    for key, build in _parts(loaded, profile_set):
+        try:
+            with matplotlib.rc_context():
+                section = build()
+                if section is not None:
+                    sections.append(folder.render(key, section))
+                    warnings += [f"{section.title}: {warning}" for warning in section.warnings]
+        except Exception as error:  # hours of solving must not lose their page to one figure
+            faults.append(f"The part “{key}” could not be drawn: {type(error).__name__}: {error}")
+    page = loaded.folder / "report.html"
+    text = render_page(
+        manifest=loaded.manifest,
+        results=loaded,
+        answers=answers(loaded),
+        headline=headline(loaded),
+        doubts=list(dict.fromkeys([*faults, *warnings])),
+        explorer=explorer_data(profile_set),
+        sections=sections,
+    )
+    write_text(page, text)
+    folder.remove_outdated()
+    if faults:
+        raise RunError("\n".join([f"{page} is incomplete.", *faults]))
+    return page
+
+
+def _parts(results: Results, profile_set: ProfileSet) -> Iterator[tuple[str, Builder]]:
+    yield "profiles", partial(profiles.section, profile_set)
+    yield "scores", partial(comparison.section, profile_set)
+    yield "sweep", partial(sweeps.section, results)
+    yield "loads", partial(loads.section, results)
+    yield "flow", partial(flow.section, results)
+    models = [entry["settings"].get("model") or {} for entry in results.manifest["runs"]]
+    if results.runs and any(model.get("rotor") in ("mrf", "sliding") for model in models):
+        yield "resolved", partial(_optional, "resolved", results.folder)
+    yield "convergence", partial(convergence.section, results)
+    if (results.folder / "simulations").is_dir():
+        yield "dynamics", partial(_optional, "dynamics", results.folder)
+    for entry in results.manifest.get("measurements", []):
+        if entry["kind"] in _INSTRUMENTS:
+            yield entry["kind"], partial(_instrument, results, entry)
+
+
+def _instrument(results: Results, entry: dict[str, str]) -> Section | None:
+    out = results.folder / "measurements" / Path(entry["folder"]).name
+    # A reduction that failed outright left no tables; its problems are among the doubts.
+    if entry.get("problems") and not any(out.glob("*.csv")):
+        return None
+    section = _optional(entry["kind"], out)
+    rivals = [other for other in results.manifest["measurements"] if other["kind"] == entry["kind"]]
+    if section is not None and len(rivals) > 1:
+        section.title += f" ({out.name})"
+    return section
+
+
+def _optional(name: str, folder: Path) -> Section | None:
+    """A section whose libraries only the studies that need it should load."""
+    return importlib.import_module(f"wakeflow.report.sections.{name}").section(folder)

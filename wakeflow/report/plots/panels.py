@@ -1,0 +1,171 @@
+"""Curves on a pair of axes: the one description from which figure, CSV and page are made."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+from numpy.typing import NDArray
+
+from wakeflow.report.section import FigureItem
+from wakeflow.report.style import MEASURED, new_figure, plain, shared_legend
+
+DASHES: tuple[tuple[float, ...], ...] = ((), (4, 1.6), (5, 1.4, 1, 1.4), (1, 1.3))
+
+
+@dataclass(frozen=True)
+class Look:
+    """How a curve is drawn: a `line`, separate `points`, or points `joined` by a line."""
+
+    label: str
+    colour: str = MEASURED
+    kind: Literal["line", "points", "joined"] = "line"
+    dashes: tuple[float, ...] = ()
+    marker: str = "o"
+    faint: bool = False
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Values against position. `doubtful` points are drawn as crosses, or as a dotted line."""
+
+    look: Look
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    uncertainty: NDArray[np.float64] | None = None
+    doubtful: NDArray[np.bool_] | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Curves that share axes. `upright` puts the position on the vertical axis."""
+
+    title: str
+    x_label: str
+    y_label: str
+    curves: list[Curve] = field(default_factory=list)
+    upright: bool = False
+    logarithmic: bool = False
+    categories: tuple[str, ...] = ()
+
+    def table(self) -> pd.DataFrame:
+        """The numbers that the panel shows, a row per point."""
+        rows = [
+            pd.DataFrame(
+                {
+                    "panel": self.title,
+                    "series": curve.look.label,
+                    "x_axis": self.x_label,
+                    "x": [self.categories[int(i)] for i in curve.x] if self.categories else curve.x,
+                    "y_axis": self.y_label,
+                    "y": curve.y,
+                    "uncertainty": np.nan if curve.uncertainty is None else curve.uncertainty,
+                    "doubtful": False if curve.doubtful is None else curve.doubtful,
+                }
+            )
+            for curve in self.curves
+        ]
+        return pd.concat(rows, ignore_index=True) if rows else pd.DataFrame()
+
+
+def plot_panel(axes: Axes, panel: Panel) -> Axes:
+    """Draw a panel's curves, with labels for a legend."""
+    for curve in panel.curves:
+        (_draw_line if curve.look.kind == "line" else _draw_points)(axes, curve, panel.upright)
+    along, across = (axes.yaxis, axes.xaxis) if panel.upright else (axes.xaxis, axes.yaxis)
+    along.set_label_text(plain(panel.x_label))
+    across.set_label_text(plain(panel.y_label))
+    # A title at a fixed height spares matplotlib a costly search for free space.
+    axes.set_title(plain(textwrap.shorten(panel.title, 60, placeholder="…")), y=1.0)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
+    if panel.logarithmic:
+        axes.set_yscale("log")
+        axes.yaxis.set_minor_locator(NullLocator())
+    if panel.categories:
+        crowded = sum(map(len, panel.categories)) > 30
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
+        axes.set_xticks(range(len(panel.categories)), list(map(plain, panel.categories)), **slant)
+        axes.set_xlim(-0.4, len(panel.categories) - 0.6)
+    return axes
+
+
+def panel_figure(
+    name: str,
+    caption: str,
+    panels: Sequence[Panel],
+    *,
+    columns: int | None = None,
+    share: Literal["all", "row", "none"] = "none",
+    synthetic: bool = False,
+) -> FigureItem:
+    """Panels in a grid under one legend. `share` gives them one range of values."""
+    columns = columns or (len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3)
+    rows = math.ceil(len(panels) / columns)
+    upright = panels[0].upright
+    aspect = (0.8, 0.66, 0.85, 0.95)[min(columns, 4) - 1] * (1.25 if upright else 1)
+    shared: dict[str, Any] = {"sharex" if upright else "sharey": share}
+    width: Literal["single", "double"] = "single" if columns == 1 else "double"
+    figure, grid = new_figure(rows, columns, width, aspect=aspect, squeeze=False, **shared)
+    for axes, panel in zip(grid.flat, panels, strict=False):
+        plot_panel(axes, panel)
+        axes.tick_params(labelbottom=True)
+    for axes in grid.flat[len(panels) :]:
+        axes.remove()
+    for row in grid:
+        for axes in row[1:]:
+            if axes.get_ylabel() == row[0].get_ylabel():
+                axes.set_ylabel("")
+    add_legend(figure)
+    data = pd.concat([panel.table() for panel in panels], ignore_index=True)
+    return FigureItem(name, caption, figure, data, synthetic)
+
+
+def add_legend(figure: Figure) -> None:
+    """The shared legend, with the figure made taller by the room that further rows take."""
+    shared_legend(figure)
+    for legend in figure.legends:
+        height = legend.get_window_extent().height / figure.dpi
+        figure.set_figheight(figure.get_figheight() + max(0.0, height - 0.2))
+
+
+def _style(look: Look) -> dict[str, Any]:
+    style: dict[str, Any] = {"color": look.colour, "linestyle": (0, look.dashes or None)}
+    return style | ({"alpha": 0.35, "linewidth": 0.7} if look.faint else {})
+
+
+def _draw_line(axes: Axes, curve: Curve, upright: bool) -> None:
+    def line(y: NDArray[np.float64], **style: Any) -> None:
+        axes.plot(*((y, curve.x) if upright else (curve.x, y)), **style)
+
+    style, sound = _style(curve.look), curve.y
+    if curve.doubtful is not None and curve.doubtful.any():
+        line(curve.y, color=curve.look.colour, linestyle=(0, (1, 1.6)), linewidth=0.9)
+        sound = np.where(curve.doubtful, np.nan, curve.y)
+    line(sound, label=plain(curve.look.label), **style)
+    if curve.uncertainty is not None:
+        fill = axes.fill_betweenx if upright else axes.fill_between
+        low, high = curve.y - curve.uncertainty, curve.y + curve.uncertainty
+        fill(curve.x, low, high, color=curve.look.colour, alpha=0.16, linewidth=0)
+
+
+def _draw_points(axes: Axes, curve: Curve, upright: bool) -> None:
+    look = curve.look
+    doubtful = np.zeros(len(curve.x), bool) if curve.doubtful is None else curve.doubtful
+    x, y = (curve.y, curve.x) if upright else (curve.x, curve.y)
+    style = _style(look) | {"marker": look.marker, "zorder": 3}
+    if look.kind == "points":
+        style |= {"linestyle": "none", "mfc": "white", "mew": 0.7, "markersize": 2.8}
+    label = None if look.faint else plain(look.label)
+    axes.plot(x[~doubtful], y[~doubtful], label=label, **style)
+    if curve.uncertainty is not None:
+        bars = axes.hlines if upright else axes.vlines
+        low, high = curve.y - curve.uncertainty, curve.y + curve.uncertainty
+        bars(curve.x, low, high, color=look.colour, linewidth=0.5, alpha=0.7, zorder=2.5)
+    if doubtful.any():
+        axes.plot(x[doubtful], y[doubtful], "x", color="#999999", mew=0.7, label="Flagged")

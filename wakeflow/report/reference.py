@@ -1,0 +1,70 @@
+"""The Gaussian engineering wake of each setting, as profiles and scores like a run's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wakeflow.report.results import Results
+from wakeflow.wake import Run, Station, WakeSource, gaussian_wake, score
+from wakeflow.wake.gaussian import FITTED_INTENSITY
+from wakeflow.wake.profiles import COORDINATES, numbers
+
+GAUSSIAN = "Gaussian model"
+
+
+@dataclass(frozen=True)
+class Reference:
+    """`profiles` has a column `valid`. `caveats` say where the model is stretched."""
+
+    profiles: pd.DataFrame
+    scores: pd.DataFrame
+    speed: float
+    caveats: list[str]
+
+
+def gaussian_reference(results: Results, setting: int) -> Reference | None:
+    """The model with the thrust of the setting's first converged run that has each station."""
+    runs = [run for run in results.settings[setting].runs if run.converged]
+    runs = [run for run in runs if run.name not in results.imported]
+    chosen = {name: run for run in reversed(runs) for name in run.stations or ()}
+    if not chosen:
+        return None
+    parts = [_profile(results, run, name) for name, run in chosen.items()]
+    profiles = pd.concat(parts, ignore_index=True)
+    speed = runs[0].speed
+    both = pd.concat([results.measured, profiles], ignore_index=True)
+    scores = score(both, [Run(GAUSSIAN, GAUSSIAN, speed)])
+    caveats = []
+    scored = profiles[profiles["station"].isin(scores["station"])]
+    if not scored["valid"].all():
+        caveats.append("some measured points lie in a near wake or behind an overloaded rotor")
+    low, high = FITTED_INTENSITY
+    if not low <= _intensity(results, runs[0]) <= high:
+        caveats.append(f"its growth rate was fitted to intensities of {low:.1%} to {high:.0%}")
+    return Reference(profiles, scores, speed, caveats)
+
+
+def _intensity(results: Results, run: Run) -> float:
+    return results.study(run.name)["inflow"].get("turbulence_intensity") or 0.0
+
+
+def _profile(results: Results, run: Run, name: str) -> pd.DataFrame:
+    station: Station = results.stations[name]
+    measured = numbers(results.measured[results.measured["station"] == name], "position")
+    positions = np.unique(np.concatenate([station.positions(), measured]))
+    xyz = station.coordinates(positions)
+    rotors = results.rotors(run.name)
+    loads = results.summary[results.summary["run"] == run.name].sort_values("turbine")
+    thrust = numbers(loads, "ct")
+    sources = [WakeSource(*rotor, ct) for rotor, ct in zip(rotors, thrust, strict=False)]
+    wake = gaussian_wake(sources, _intensity(results, run), xyz)
+    shear = results.study(run.name)["inflow"].get("shear_exponent") or 0.0
+    inflow = (np.maximum(xyz[:, 2], 0) / rotors[0][2]) ** shear
+    return pd.DataFrame(dict(zip(COORDINATES, xyz.T, strict=True))).assign(
+        source=GAUSSIAN,
+        station=name,
+        position=positions,
+        u=run.speed * (inflow - wake.deficit),
+        valid=wake.valid,
+    )

@@ -1,0 +1,98 @@
+"""Rotor loads, beside open-air BEM and published values."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wakeflow.report.labels import axis_label
+from wakeflow.report.plots.panels import panel_figure
+from wakeflow.report.plots.runs import BLADE_LABELS, blade_panel
+from wakeflow.report.results import Results
+from wakeflow.report.section import FigureItem, Section, TableItem
+from wakeflow.wake import Run
+from wakeflow.wake.profiles import numbers
+
+_HEADINGS = {
+    "turbine": "Turbine",
+    "rpm": "rpm",
+    "tip_speed_ratio": "Tip-speed ratio",
+    "ct": "Ct",
+    "cp": "Cp",
+    "thrust_n": "Thrust (N)",
+    "torque_n_m": "Torque (N m)",
+}
+_MOST_TURBINES = 3
+
+
+def section(results: Results) -> Section | None:
+    rows = [row for run in results.runs if run.is_primary for row in _rows(results, run)]
+    if not rows:
+        return None
+    loads = pd.DataFrame(rows).dropna(axis=1, how="all")
+    text = "Ct and Cp are on U∞ and each rotor's own area."
+    if "BEM thrust (N)" in loads:
+        text += (
+            " BEM is for the same rotor speed in open air and undisturbed wind, so it knows"
+            " neither the tunnel's blockage nor the wake of a turbine upstream."
+        )
+    tables = [*_published(results), TableItem("by-run", "Loads of each run.", loads)]
+    return Section("Rotor loads", [text], list(_blade_figure(results)), tables)
+
+
+def _rows(results: Results, run: Run) -> Iterator[dict[str, Any]]:
+    bem = results.table("runs", run.name, "bem_table.csv")
+    label = results.run_label(run) + ("" if run.converged else " (not converged)")
+    summary = results.summary[results.summary["run"] == run.name]
+    for loads in summary[np.isfinite(numbers(summary, "thrust_n"))].to_dict("records"):
+        row = {"Run": label} | {heading: loads.get(key) for key, heading in _HEADINGS.items()}
+        blade = bem[numbers(bem, "turbine") == loads["turbine"]]
+        if len(blade) > 1:
+            r = numbers(blade, "r_m")
+            row["BEM thrust (N)"] = np.trapezoid(numbers(blade, "axial_load_n_per_m"), r)
+            row["BEM torque (N m)"] = np.trapezoid(r * numbers(blade, "tangential_load_n_per_m"), r)
+        yield row
+
+
+def _published(results: Results) -> Iterator[TableItem]:
+    entries = results.manifest.get("published") or []
+    rows = []
+    for entry in entries:
+        if entry["quantity"] == "u":
+            quantity = f"Least U at {entry.get('station')} (m/s)"
+        else:
+            several = len(results.rotors()) > 1
+            turbine = f", turbine {entry.get('turbine') or 1}" if several else ""
+            quantity = axis_label(entry["quantity"]) + turbine
+        row = {"Source": entry["label"], "Quantity": quantity, "Published": entry["value"]}
+        for series in results.shown:
+            names = [run.name for run in series.runs if run.converged]
+            row[series.label] = _simulated(results, names, entry)
+        rows.append(row)
+    if rows:
+        yield TableItem("published", "Published values beside this study's.", pd.DataFrame(rows))
+
+
+def _simulated(results: Results, runs: list[str], entry: Mapping[str, Any]) -> float:
+    """What some runs give for a published value; the mean, if they are several arm positions."""
+    if entry["quantity"] == "u":
+        rows = results.profiles
+        rows = rows[rows["source"].isin(runs) & (rows["station"] == entry.get("station"))]
+        return rows.groupby("source")["u"].min().mean()
+    rows = results.summary
+    rows = rows[rows["run"].isin(runs) & (rows["turbine"] == (entry.get("turbine") or 1))]
+    return pd.Series(numbers(rows, entry["quantity"])).mean()
+
+
+def _blade_figure(results: Results) -> Iterator[FigureItem]:
+    count = max(len(results.rotors(series.runs[0].name)) for series in results.shown)
+    rows = [
+        [blade_panel(results, turbine, column) for column in BLADE_LABELS]
+        for turbine in range(1, min(count, _MOST_TURBINES) + 1)
+    ]
+    # A uniform disk has no blades, and so no angle of attack.
+    panels = [panel for row in rows if row[-1].curves for panel in row]
+    if panels:
+        caption = "Loads and angle of attack along the blades, as applied in the CFD."
+        yield panel_figure("blades", caption, panels, columns=len(BLADE_LABELS))
