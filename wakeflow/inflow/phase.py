@@ -82,9 +82,8 @@ def _follow(
     expected = np.median(size) if amplitude is None else amplitude
     sound = (misfit < _WORST_MISFIT * size) & _within(size, expected, _AMPLITUDE_RANGE)
     sound &= _within(speed, 1.0, _SPEED_RANGE)
-    # Smoothing spreads a bad patch to its neighbours, and the ends have neighbours on one side.
+    # Smoothing spreads a bad patch to its neighbours.
     sound = ndimage.minimum_filter1d(sound, int(2 * turn) | 1, mode="nearest")
-    sound[: int(turn / 2)] = sound[-int(turn / 2) :] = False
     return phase, sound
 
 

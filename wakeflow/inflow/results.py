@@ -93,6 +93,8 @@ def reduce_campaign(path: Path | str, out: Path | str, *, cores: int = 1) -> Cam
             "mounting": asdict(campaign.mounting),
             "turbine": campaign.turbine.model_dump(),
             "azimuth": campaign.azimuth,
+            "azimuth_bins": campaign.azimuth_bins,
+            "window_s": campaign.window_s,
             "problems": problems,
             "notes": notes,
         },
