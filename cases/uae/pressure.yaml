@@ -12,8 +12,7 @@ synthetic:
   barometer: 81000
   temperature: 15
   revolutions: 28
-  axial_induction: 0.2
-  yaw_error: 8
+  yaw_error: -8
   shear_exponent: 0.14
   gust: 0.08
   tower_deficit: 0.25
@@ -28,5 +27,5 @@ scanners:  # Phase IV ranges; the uncertainties are those published for Phase II
   - {span: 0.63, range: 4977, uncertainty: 33}
   - {span: 0.8, range: 10342, uncertainty: 50}
   - {span: 0.95, range: 10342, uncertainty: 50}
-select: {wind_speed: [7, 9], yaw_error: [-10, 10]}
-stall: {suction_peak: -2.5}
+select: {wind_speed: [7.5, 8.5], yaw_error: [-10, 10]}
+stall: {suction_peak: -2.5}  # potential flow does not stall: this only shows the search at work

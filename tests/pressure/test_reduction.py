@@ -112,7 +112,10 @@ def test_gaps_are_flagged_and_never_bridged(rig):
     result = rig.reduce(scanners=[{"span": 0.3, "range": 2488}])
     assert flags(result) == ["gap", "", "gap", "", "gap", ""]
     assert result.tables["cycles"]["thrust_n"].isna().tolist() == [True, False] * 3
-    assert "azimuth jumps" in result.notes[0] and "U30 (11)" in result.notes[1]
+    for note, words in zip(
+        result.notes, ["10 lost", "jumps at 2", "U30 (1).", "3 gap"], strict=True
+    ):
+        assert words in note
     assert result.summary["thrust_n"] == pytest.approx(THRUST)
 
 

@@ -99,7 +99,7 @@ def test_panels_give_the_lift_of_a_karman_trefftz_airfoil():
     outline = power * (1 + ratio) / (1 - ratio)
     chord = np.ptp(outline.real)
     flow = solve_panels((outline.real - outline.real.min()) / chord, outline.imag / chord)
-    cl, cd = lift_and_drag(*coefficients(flow.x, flow.y, flow.cp(6))[:2], 6)
+    cl, cd = lift_and_drag(*flow.forces(6), 6)
     assert cl == pytest.approx(8 * np.pi * (1 - centre) * np.sin(np.radians(6)) / chord, rel=5e-3)
     assert cd == pytest.approx(0, abs=1e-3)
 

@@ -23,8 +23,8 @@ def test_the_reduction_recovers_the_truth(uae, tmp_path, stored_as):
         tolerance = {"abs": 0.1} if quantity == "alpha_deg" else {"rel": 1e-3}
         if quantity.startswith("tangential"):
             tolerance = {"rel": 0.01}  # two stations lack the trailing-edge tap
-        assert rows["recovered"].to_numpy() == pytest.approx(rows["true_taps"], **tolerance)
-    assert result.summary["yaw_error_deg"] == pytest.approx(8, abs=0.2)
+        assert rows["recovered"].to_numpy() == pytest.approx(rows["true_sensors"], **tolerance)
+    assert result.summary["yaw_error_deg"] == pytest.approx(-8, abs=0.2)
     assert result.summary["richardson"] == pytest.approx(0, abs=1e-3)
     lowest = result.tables["azimuth"].sort_values("cn").groupby("r_R")["azimuth_deg"].first()
     assert lowest.to_numpy() == pytest.approx(180, abs=5)

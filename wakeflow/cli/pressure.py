@@ -67,7 +67,7 @@ def reduce(
 def calibrate(
     file: Annotated[Path, typer.Argument(help="A table: the applied quantity, and counts.")],
     applied: Annotated[
-        str | None, typer.Option(help="Column of the applied quantity; by default the first.")
+        str | None, typer.Option(help="The applied column, if not the only one with fractions.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Write a calibration file here.")] = None,
     as_json: AsJson = False,

@@ -36,12 +36,15 @@ def channel_key(name: str) -> str:
 
 
 def fit_channels(path: Path, applied: str | None = None) -> pd.DataFrame:
-    """Fit each column of counts against the `applied` column (default: the first)."""
+    """Fit each column of counts against `applied` (default: the only column that is not counts)."""
     table = read_table(path)
-    reference = table.column(0 if applied is None else applied)
+    columns = [table.column(index) for index in range(len(table.names))]
+    others = [values for values in columns if (values % 1).any() or (values < 0).any()]
+    if applied is None and len(others) != 1:
+        raise InputError(f"{path}: which column was applied? Name it, as in --applied volts")
+    reference = others[0] if applied is None else table.column(applied)
     rows = []
-    for index, name in enumerate(table.names):
-        counts = table.column(index)
+    for name, counts in zip(table.names, columns, strict=True):
         if np.array_equal(counts, reference):
             continue
         try:

@@ -251,7 +251,6 @@ class Synthetic(StrictModel):
     rate_hz: float = Field(520.83, gt=0, description="Sampling rate.")
     barometer: float = Field(101325.0, gt=0, description="Pa.")
     temperature: float = Field(15.0, gt=-100, description="°C.")
-    axial_induction: float = Field(0.2, ge=0, lt=1, description="The same along the blade.")
     yaw_error: float = Field(0.0, gt=-90, lt=90, description="Degrees.")
     shear_exponent: float = Field(0.0, description="Power law of the wind with height.")
     gust: float = Field(0.0, ge=0, lt=0.5, description="Slow swing of the wind, a fraction.")

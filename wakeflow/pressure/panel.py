@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
+from wakeflow.pressure.section import section_weights
+
 __all__ = ["PotentialFlow", "solve_panels"]
 
 
@@ -21,6 +23,17 @@ class PotentialFlow:
         """Shaped (points,) or (points, angles)."""
         alpha = np.radians(alpha_deg)
         return 1 - (self.speeds @ np.array([np.cos(alpha), np.sin(alpha)])) ** 2
+
+    def forces(self, alpha_deg: ArrayLike) -> np.ndarray:
+        """Cn and Ct, a row each."""
+        # Cp = 1 - (a cos α + b sin α)², so three integrals serve for every angle.
+        (a, b), cos, sin = (
+            self.speeds.T,
+            np.cos(np.radians(alpha_deg)),
+            np.sin(np.radians(alpha_deg)),
+        )
+        integrals = section_weights(self.x, self.y)[:2] @ np.array([a * a, 2 * a * b, b * b]).T
+        return -integrals @ np.array([cos * cos, cos * sin, sin * sin])
 
     def at(self, x: ArrayLike, upper: ArrayLike) -> "PotentialFlow":
         """The same flow at taps, each on the upper surface or not."""

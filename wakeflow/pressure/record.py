@@ -30,6 +30,8 @@ class Record:
     errors: np.ndarray  # the error byte of each sample
     tap_values: Literal["pascal", "counts", "cp"]
     saturated: dict[int, np.ndarray] = field(default_factory=dict)  # by calibrated row
+    dropped: np.ndarray | np.bool_ = np.False_  # samples lost from every channel
+    notes: tuple[str, ...] = ()
 
     @property
     def samples(self) -> int:
@@ -134,7 +136,12 @@ def _read_recording(spec: RecordSpec) -> Record:
     kind = spec.tap_values or ("counts" if spec.calibration else "pascal")
     errors = np.zeros(values.shape[1], dtype=np.uint8)
     names, units = list(recording.names), list(recording.units)
-    return Record(spec.file, names, units, values, rate, errors, kind)
+    notes = [f"{spec.file.name}: {note}." for note in recording.notes]
+    if (dropped := np.isnan(values).all(axis=0)).any():
+        notes = [f"{spec.file.name}: its clock shows {dropped.sum()} lost samples, left as gaps."]
+    return Record(
+        spec.file, names, units, values, rate, errors, kind, dropped=dropped, notes=tuple(notes)
+    )
 
 
 def _open_gaps(path: Path, time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, float]:

@@ -80,7 +80,10 @@ def reduce_record(campaign: Campaign) -> Reduction:
     record = read_record(campaign.record)
     layout = read_layout(campaign, record.names)
     conditions = read_conditions(record, campaign.conditions, campaign.mast)
-    run = Run(campaign, record, layout, conditions)
+    run = Run(campaign, record, layout, conditions, list(record.notes))
+    for station in layout.stations:
+        if len(station.taps) > 3 and not station.is_full:
+            run.notes.append(f"The taps at r/R = {station.span:g} do not go round: no loads there.")
     if jumps := conditions.azimuth_jumps:
         run.notes.append(f"The azimuth jumps at {jumps} samples, which are left as gaps.")
     results, offset = reduce_stations(run)
@@ -183,7 +186,11 @@ def _peaks(run: Run, full: list[StationSeries], search: StallSearch) -> dict[flo
                     f"no live upper tap at r/R = {result.station.span:g} is within "
                     "`stall.chord_fraction`; raise it"
                 )
-            peaks[result.station.span] = np.fmin.reduce(result.cp[front], axis=0)
+            peak = np.fmin.reduce(result.cp[front], axis=0)
+            # With the stagnation point on top, suction at the nose comes from a negative angle.
+            peaks[result.station.span] = np.where(
+                result.series["stagnation_side"] > 0, np.nan, peak
+            )
     return peaks
 
 

@@ -98,7 +98,7 @@ def _read_station(run: Run, station: Station, q: np.ndarray | None) -> StationSe
     for index in live:
         name = station.taps[index].channel
         reading = record.pressure(name)
-        unknown = np.isnan(reading)
+        unknown = np.isnan(reading) & ~record.dropped
         if scale is not None:
             reading = reading * scale - centrifugal
         if scanner and scanner.range:

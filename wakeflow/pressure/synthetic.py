@@ -15,11 +15,11 @@ from wakeflow.errors import InputError
 from wakeflow.files import read_csv, read_section, write_csv, write_text
 from wakeflow.pressure.calibration import channel_key
 from wakeflow.pressure.campaign import Campaign, Synthetic
-from wakeflow.pressure.corrections import GRAVITY, remove_upwash
+from wakeflow.pressure.corrections import GRAVITY, remove_upwash, transfer_angle
 from wakeflow.pressure.cycles import cycle_means
 from wakeflow.pressure.layout import Layout, Station, read_layout
 from wakeflow.pressure.panel import PotentialFlow, solve_panels
-from wakeflow.pressure.section import section_weights, thrust_and_torque
+from wakeflow.pressure.section import thrust_and_torque
 from wakeflow.pressure.stations import AXIAL, TANGENTIAL, reference_stations
 from wakeflow.pressure.uae import write_run
 from wakeflow.signals import air
@@ -45,8 +45,8 @@ Channels = dict[str, np.ndarray]
 class _Flow:
     """The wind that the blade meets through the record."""
 
-    def __init__(self, spec: Synthetic, layout: Layout) -> None:
-        self.spec, self.layout = spec, layout
+    def __init__(self, spec: Synthetic, layout: Layout, surface: PotentialFlow) -> None:
+        self.spec, self.layout, self.surface = spec, layout, surface
         per_turn = spec.rate_hz * 60 / spec.rpm
         # Half a turn at each end is a partial cycle, as in a real record.
         turns = 0.5 + np.arange(int((spec.revolutions + 1) * per_turn)) / per_turn
@@ -62,13 +62,26 @@ class _Flow:
     def blade_speed(self, radius: float) -> float:
         return radius * self.spec.rpm * np.pi / 30
 
+    def induction(self, radius: float) -> float:
+        """Axial induction in the mean wind, by momentum theory with Prandtl's tip loss."""
+        spec, layout = self.spec, self.layout
+        induction = np.linspace(-0.2, 0.5, 701)
+        inflow = np.arctan2(spec.wind_speed * (1 - induction), self.blade_speed(radius))
+        setting, blades = layout.twist_deg(radius) + spec.pitch, layout.spec.blades
+        thrust, _ = thrust_and_torque(*self.surface.forces(np.degrees(inflow) - setting), setting)
+        gap = blades * (layout.spec.radius - radius) / (2 * radius * np.sin(inflow))
+        loss = 2 / np.pi * np.arccos(np.exp(-gap))
+        solidity = blades * np.interp(radius, layout.radii, layout.chords) / (2 * np.pi * radius)
+        excess = 4 * loss * induction * np.sin(inflow) ** 2 - solidity * thrust * (1 - induction)
+        return float(induction[np.abs(excess).argmin()])
+
     def at(self, radius: float) -> tuple[np.ndarray, np.ndarray]:
         """Dynamic pressure and angle of attack."""
         spec, up = self.spec, np.cos(np.radians(self.azimuth_deg))
         shadow = spec.tower_deficit * np.exp(-(((self.azimuth_deg - 180) / _TOWER_WAKE_DEG) ** 2))
         wind = self.wind(spec.hub_height + radius * up) * (1 - shadow)
         yaw = np.radians(spec.yaw_error)
-        axial = wind * np.cos(yaw) * (1 - spec.axial_induction)
+        axial = wind * np.cos(yaw) * (1 - self.induction(radius))
         across = self.blade_speed(radius) - wind * np.sin(yaw) * up
         alpha = np.degrees(np.arctan2(axial, across)) - self.layout.twist_deg(radius) - spec.pitch
         return 0.5 * self.density * (axial**2 + across**2), alpha
@@ -86,8 +99,8 @@ def write_synthetic(campaign: Campaign, folder: Path) -> Path:
     spec, layout = campaign.synthetic, read_layout(campaign)
     assert spec and campaign.blade.section
     section = read_section(campaign.blade.section)
-    surface, flow = solve_panels(section.x, section.y), _Flow(spec, layout)
-    true = {station: _tap_pressures(flow, surface, station) for station in layout.stations}
+    flow = _Flow(spec, layout, solve_panels(section.x, section.y))
+    true = {station: _tap_pressures(flow, station) for station in layout.stations}
     # The offset is a share of the stagnation pressure as read, which includes the offset itself.
     factor = campaign.reference_offset.factor if campaign.reference_offset else 0.0
     inner = [
@@ -115,7 +128,7 @@ def write_synthetic(campaign: Campaign, folder: Path) -> Path:
     if sensors:
         write_csv(folder / "probe.csv", _sphere_table())
     store = _write_counts if spec.stored_as == "counts" else _write_eng
-    write_csv(folder / "truth.csv", _truth(flow, surface, true))
+    write_csv(folder / "truth.csv", _truth(flow, true))
     settings = campaign.model_dump(mode="json", exclude_unset=True, exclude={"synthetic"}) | {
         "record": store(folder, flow, channels),
         "conditions": _CONDITIONS | {"speed_lag": flow.lag},
@@ -127,14 +140,10 @@ def write_synthetic(campaign: Campaign, folder: Path) -> Path:
     return folder / "campaign.yaml"
 
 
-def _at_taps(surface: PotentialFlow, station: Station) -> PotentialFlow:
-    taps = station.taps
-    return surface.at([tap.x for tap in taps], [tap.surface != "lower" for tap in taps])
-
-
-def _tap_pressures(flow: _Flow, surface: PotentialFlow, station: Station) -> np.ndarray:
-    q, alpha = flow.at(station.radius)
-    return q * _at_taps(surface, station).cp(alpha)
+def _tap_pressures(flow: _Flow, station: Station) -> np.ndarray:
+    (q, alpha), taps = flow.at(station.radius), station.taps
+    places = [tap.x for tap in taps], [tap.surface != "lower" for tap in taps]
+    return q * flow.surface.at(*places).cp(alpha)
 
 
 def _port_pressures(flow: _Flow, radius: float, upwash: tuple[float, ...]) -> np.ndarray:
@@ -205,25 +214,30 @@ def _write_eng(folder: Path, flow: _Flow, channels: Channels) -> dict[str, Any]:
     return {"file": path.name}
 
 
-def _truth(flow: _Flow, surface: PotentialFlow, true: dict[Station, np.ndarray]) -> pd.DataFrame:
-    """Means of each cycle: as perfect taps would give them, and over the whole surface."""
+def _probed(flow: _Flow, station: Station) -> np.ndarray:
+    """The angle of attack that a perfect probe, the nearest, would give for a station."""
+    span = min(flow.spec.probes, key=lambda span: abs(span - station.span), default=station.span)
+    radius, pitch = span * flow.layout.spec.radius, flow.spec.pitch
+    settings = flow.layout.twist_deg(radius) + pitch, station.twist_deg + pitch
+    return transfer_angle(flow.at(radius)[1], settings, station.radius / radius)
+
+
+def _truth(flow: _Flow, true: dict[Station, np.ndarray]) -> pd.DataFrame:
+    """Means of each cycle: as perfect sensors would give them, and as they are in the flow."""
     bounds, parts = revolution_starts(flow.azimuth_deg), []
-    # Cp = 1 - (a cos α + b sin α)², so three moments of the speeds give the integrals at any α.
-    a, b = surface.speeds.T
-    moments = section_weights(surface.x, surface.y)[:2] @ -np.array([a * a, 2 * a * b, b * b]).T
     for station in flow.layout.full:
         q, alpha = flow.at(station.radius)
-        cos, sin = np.cos(np.radians(alpha)), np.sin(np.radians(alpha))
-        whole = q * (moments @ np.array([cos * cos, cos * sin, sin * sin]))
-        forces = {"taps": station.weights[:2] @ true[station], "surface": whole}
+        whole = q * flow.surface.forces(alpha)
+        forces = {"sensors": station.weights[:2] @ true[station], "flow": whole}
         scale, setting = (
             flow.layout.spec.blades * station.chord,
             station.twist_deg + flow.spec.pitch,
         )
         for basis, (normal, chordwise) in forces.items():
             axial, tangential = thrust_and_torque(scale * normal, scale * chordwise, setting)
-            seen = true[station].max(axis=0) if basis == "taps" else q
-            series = {"q_pa": seen, "alpha_deg": alpha, AXIAL: axial, TANGENTIAL: tangential}
+            series = {"q_pa": q, "alpha_deg": alpha, AXIAL: axial, TANGENTIAL: tangential}
+            if basis == "sensors":
+                series.update(q_pa=true[station].max(axis=0), alpha_deg=_probed(flow, station))
             place = {"basis": basis, "r_R": station.span, "cycle": np.arange(1, bounds.size)}
             means = {name: cycle_means(values, bounds) for name, values in series.items()}
             parts.append(pd.DataFrame(place | means))
@@ -238,7 +252,7 @@ def recovery(folder: Path, cycles: pd.DataFrame, sections: pd.DataFrame) -> pd.D
     parts = [
         pd.DataFrame(
             {"quantity": name, "r_R": sections["r_R"], "recovered": sections[name]}
-            | {f"true_{basis}": means[name][basis].to_numpy() for basis in ("taps", "surface")}
+            | {f"true_{basis}": means[name][basis].to_numpy() for basis in ("sensors", "flow")}
         )
         for name in means
         if name in sections

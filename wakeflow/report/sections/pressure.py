@@ -96,7 +96,7 @@ def _story(summary: dict[str, Any]) -> list[str]:
         )
     if summary["synthetic"]:
         paragraphs.append(
-            "The record is synthetic: potential flow at an assumed induction. It shows that the "
+            "The record is synthetic: potential flow round each section. It shows that the "
             "reduction recovers known loads; its scores say nothing about a real turbine."
         )
     return paragraphs
@@ -163,7 +163,7 @@ def _add_stall(page: Section, events: pd.DataFrame) -> None:
         f"{events['cycle'].nunique()} revolutions, {several} of them at several stations."
     )
     if events["azimuth_deg"].notna().any():
-        figure, axes = new_figure()
+        figure, axes = new_figure(width="double", aspect=0.28)
         plots.plot_stall(axes, events)
         shared_legend(figure)
         caption = "Suction peaks beyond the threshold: one point per revolution and station."
@@ -205,12 +205,13 @@ def _scores(scores: pd.DataFrame) -> TableItem:
 def _recovery(recovery: pd.DataFrame) -> TableItem:
     rows = []
     for quantity, part in recovery.groupby("quantity", sort=False):
-        errors = (part["recovered"] - part[f"true_{basis}"] for basis in ("taps", "surface"))
+        errors = (part["recovered"] - part[f"true_{basis}"] for basis in ("sensors", "flow"))
         worst = [max(error, key=abs) for error in errors]
-        rows.append((_LABELS[str(quantity)], part["true_surface"].abs().max(), *worst))
-    names = ["Quantity", "Largest true value", "Error against perfect taps", "Against the surface"]
+        rows.append((_LABELS[str(quantity)], part["true_flow"].abs().max(), *worst))
+    names = ["Quantity", "Largest true value", "Against perfect sensors", "Against the flow"]
     caption = (
         "Recovered less true, at the worst station. The first error is that of the reduction and "
-        "of filling dead taps; the second adds what is lost by sampling the surface at the taps."
+        "of filling dead taps; the second adds what is lost because taps are sparse and probes "
+        "sit beside their stations."
     )
     return TableItem("recovery", caption, pd.DataFrame(rows, columns=names))
