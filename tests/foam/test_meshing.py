@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from foamlib import FoamFile
@@ -6,7 +8,7 @@ from tests.mesh.layouts import AWKWARD, ntnu, tunnel
 from wakeflow.errors import RunError
 from wakeflow.foam.dictionaries import read_field
 from wakeflow.foam.installation import find_openfoam
-from wakeflow.foam.meshing import build_mesh, convert_mesh
+from wakeflow.foam.meshing import build_mesh, convert_mesh, read_check
 from wakeflow.mesh import estimate_cells
 from wakeflow.mesh.gmsh_model import write_msh
 from wakeflow.mesh.tunnel import mesh_tunnel
@@ -71,7 +73,7 @@ def test_leftover_faces_are_refused(small, foam, tmp_path):
 @pytest.mark.parametrize(
     ("transform", "message"),
     [
-        ([[1, 0, 0], [2.5, 1, 0], [0, 0, 1]], "non-orthogonal, and the limit is 70"),
+        ([[1, 0, 0], [2.5, 1, 0], [0, 0, 1]], "checkMesh refuses the mesh: Max skewness"),
         ([[1e4, 0, 0], [0, 1, 0], [0, 0, 1]], "checkMesh refuses the mesh: High aspect ratio"),
     ],
 )
@@ -79,3 +81,13 @@ def test_a_poor_mesh_is_refused(transform, message, small, foam, tmp_path):
     write_msh(small.points @ transform, small.hexahedra(), small.patches(), tmp_path / "tunnel.msh")
     with pytest.raises(RunError, match=message):
         convert_mesh(tmp_path, foam, walls=())
+
+
+def test_a_pass_from_checkmesh_is_not_enough(foam, tmp_path):
+    build_mesh(ntnu(6), tmp_path, foam)
+    log = tmp_path / "log.checkMesh"
+    severe = re.sub(r"non-orthogonality Max: \S+", "non-orthogonality Max: 74.2", log.read_text())
+    with pytest.raises(RunError, match="74° non-orthogonal"):
+        read_check(severe, log)
+    with pytest.raises(RunError, match="unchecked"):
+        read_check(log.read_text().replace("Max skewness", ""), log)

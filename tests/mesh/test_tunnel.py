@@ -123,9 +123,11 @@ def test_the_ntnu_mesh_keeps_to_its_budget_and_sizes():
         assert sides[on_rim & np.roll(on_rim, 1, axis=1)].max() < 1.3 * h
         assert sides[radii.max(axis=1) < 0.3 * disk.radius].max() < h
         shear = np.abs(radii.mean(axis=1) / disk.radius - 1) < 0.15
-        assert np.ptp(radii[shear], axis=1).max() < 0.9 * h
+        depths = np.ptp(radii[shear], axis=1)
+        assert depths.mean() < 0.8 * h
+        assert depths.max() < h
         below = (np.abs(corners.real.mean(axis=1)) < h) & (corners.imag.max(axis=1) < 0)
-        assert np.ptp(corners[below].real, axis=1).max() < 2.1 * h
+        assert np.ptp(corners[below].real, axis=1).max() < 2 * h
 
 
 @pytest.mark.parametrize("offset", [0, 0.4])

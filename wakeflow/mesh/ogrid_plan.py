@@ -33,7 +33,6 @@ _SHEAR_SIZE, _RIM_SIZE, _SAME_RING = 0.75, 1.25, 0.35
 
 _STEEPEST_OFFSET = 0.1  # offset over distance along x
 _MOST_UNEVEN_BOX = 1.12  # beyond it, corners pass 50° of non-orthogonality
-_MOST_UNEVEN_TUBES = 1.5
 
 
 @dataclass(frozen=True)
@@ -71,20 +70,14 @@ def plan_ogrids(layout: TunnelLayout) -> OGridPlan | None:
     if groups is None:
         return None
     centres, radii = _envelopes([[layout.disks[index] for index in group] for group in groups])
-    if radii.max() > _MOST_UNEVEN_TUBES * radii.min():
-        return None
     boxes = _boxes(layout, centres, radii)
     y, z = (_frame_axis(layout, axis, boxes[:, axis], radii.min()) for axis in (0, 1))
     lines = np.stack([_nearest(y, boxes[:, 0]), _nearest(z, boxes[:, 1])], axis=1)
     boxes = np.stack([y[lines[:, 0]], z[lines[:, 1]]], axis=1)
     room = (boxes - centres[:, :, None]) * [-1, 1]
-    crowded = any(
-        (np.minimum(one[:, 1], other[:, 1]) > np.maximum(one[:, 0], other[:, 0])).all()
-        for one, other in combinations(lines, 2)
-    )
     least, most = room.min(axis=(1, 2)), room.max(axis=(1, 2))
     cramped = (least < (_SMALLEST_BOX - 1e-9) * radii) | (most > _MOST_UNEVEN_BOX * least)
-    if crowded or cramped.any():
+    if cramped.any() or not all(_share_lines_evenly(*pair) for pair in combinations(lines, 2)):
         return None
     tubes = []
     for group, centre, (across, up), space in zip(groups, centres, lines, room, strict=True):
@@ -111,6 +104,13 @@ def _coaxial_groups(disks: Sequence[Disk]) -> list[tuple[int, ...]] | None:
             if one.offset(other) > min(widest, _STEEPEST_OFFSET * abs(one.x - other.x)):
                 return None
     return groups
+
+
+def _share_lines_evenly(one: np.ndarray, other: np.ndarray) -> bool:
+    """Two boxes must share all or none of their lines along each axis, and not be the same box."""
+    same = (one == other).all(axis=1)
+    apart = (one[:, 1] <= other[:, 0]) | (other[:, 1] <= one[:, 0])
+    return bool((same | apart).all() and apart.any())
 
 
 def _envelopes(groups: Sequence[Sequence[Disk]]) -> tuple[np.ndarray, np.ndarray]:
@@ -150,18 +150,16 @@ def _frame_axis(layout: TunnelLayout, axis: int, spans: np.ndarray, radius: floa
         size = (end - start) / spokes
         zones.append(Zone(start, end, 1.1 * size, slope))
         # Finer in the middle, for the tower's wake, and at the ends, to match the outer ring.
-        zones += [Zone(at, at, 0.72 * size, slope) for at in (start, (start + end) / 2, end)]
+        for at, share in ((start, 0.72), ((start + end) / 2, 0.58), (end, 0.72)):
+            zones.append(Zone(at, at, share * size, slope))
     low, high = _walls(layout)[axis]
     tolerance = _SAME_LINE * radius
     edges = merge_close(spans.ravel(), tolerance)
     breaks = [low, *(at for at in edges if low + tolerance < at < high - tolerance), high]
     intervals = []
     for start, end in pairwise(breaks):
-        middle = (start + end) / 2
-        around = spans[(spans[:, 0] < middle) & (middle < spans[:, 1])]
-        if len(around):
-            cells = round((end - start) / np.diff(around).min() * spokes + 1e-6)
-            intervals.append(graded_interval(start, end, zones, max(cells, 1)))
+        if any(first < (start + end) / 2 < last for first, last in spans):
+            intervals.append(graded_interval(start, end, zones, spokes))
         else:
             intervals.append(graded_interval(start, end, zones + wall_zones(layout)[axis]))
     return join(intervals)

@@ -18,7 +18,7 @@ from wakeflow.mesh.section import Fit, Section
 from wakeflow.mesh.spacing import axial_nodes
 
 # In diameters: the section keeps its shape this far each side of a rotor, then straightens over
-# the ramp. Rotors that are close keep the shortest ramp between them, and hold their shape less far.
+# the ramp. Close rotors keep the shortest ramp between them, and hold their shape less far.
 _HOLD, _RAMP, _SHORTEST_RAMP = 0.2, 1.0, 0.3
 # A hexahedron's faces, with normals that point outward.
 _FACES = np.array(
