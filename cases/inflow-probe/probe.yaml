@@ -36,7 +36,7 @@ uncertainty:
 # For measured files, replace this block with `records: [{probe: FILE, turbine: FILE}]`.
 synthetic:
   duration_s: 600
-  wind_speed: 10
+  wind_speed: 11
   shear_exponent: 0.14
   turbulence_intensity: 0.08
   wake: {deficit: 0.3, y: 20, width: 15}

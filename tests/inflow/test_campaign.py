@@ -123,12 +123,14 @@ def test_a_still_record_removes_zero_errors(folder):
     errors = {"p16": -30, "p23": 20, "p45": -10, "p6": 400}
     write_record(
         folder / "one.csv",
-        lambda table: table.add(pd.Series(errors).reindex(table.columns).fillna(0)),
+        lambda table: table.assign(ay=0, **{n: table[n] + e for n, e in errors.items()}),
     )
-    still = pd.DataFrame({"t": np.arange(9) / 25, **errors, "ax": 9.81})
+    still = pd.DataFrame({"t": np.arange(9) / 25, **errors, "ax": 6.0, "ay": 8.0, "az": 0.0})
     still.assign(p6=still["p6"] + 100_300).to_csv(folder / "still.csv", index=False)
-    path = campaign(folder, zero={"file": "still.csv", "barometer": 100_300})
+    logger = {"spanwise": "ay", "flapwise": "az"}
+    path = campaign(folder, logger, zero={"file": "still.csv", "barometer": 100_300})
     summary = reduce_campaign(path, folder / "out").summary
+    assert summary["standstill_gravity"][0] == approx(10)
     assert summary.loc[0, ["u", "v", "radial"]].tolist() == approx([8, 1, 0], abs=0.01)
 
 
@@ -158,7 +160,7 @@ def test_one_bad_record_does_not_lose_the_others(folder, cli):
     path = campaign(folder, records=[{"probe": "two.csv"}, {"probe": "one.csv"}])
     done = cli("inflow", "reduce", path, "--out", folder / "out", "--json", "--cores", 2, code=1)
     assert [row["record"] for row in json.loads(done.stdout)] == ["one"]
-    assert "problem: two: the static pressure has no steady swing" in done.stderr
+    assert "problem: record two: the static pressure has no steady swing" in done.stderr
     names = [figure.name for figure in section(folder / "out").figures]
     assert names == ["calibration", "azimuth", "azimuth-map", "history", "spectra"]
 
@@ -207,7 +209,10 @@ def test_the_shipped_campaign_recovers_its_truth(repository, tmp_path, phase):
     shutil.copytree(repository / "cases/inflow-probe", tmp_path, dirs_exist_ok=True)
     settings = read_yaml(tmp_path / "probe.yaml")
     settings["synthetic"] |= {"duration_s": 100, "gaps": [[40, 42]]}
-    settings["turbine_logger"][phase] = settings["turbine_logger"].pop("azimuth")
+    logger = settings["turbine_logger"]
+    if phase == "edgewise_moment":
+        del logger["azimuth"], logger["power"]
+        logger["edgewise_moment"] = {"column": "MxV2", "gain": -173.74, "offset": 114}
     (tmp_path / "probe.yaml").write_text(json.dumps(settings))
     result = reduce_campaign(tmp_path / "probe.yaml", tmp_path / "out")
     assert result.problems == []
@@ -215,7 +220,9 @@ def test_the_shipped_campaign_recovers_its_truth(repository, tmp_path, phase):
     assert found["synthetic"]
     assert found["clock_offset_s"] == approx(3607.31, abs=0.003)
     assert found["shear_exponent"] == approx(0.14, abs=0.002)
-    assert found["power_correlation"] > 0.9
+    assert found["clock_correlation"] > 0.9
+    assert phase != "azimuth" or found["power_correlation"] > 0.9
+    assert found["board_tilt_deg"] == approx(0, abs=0.02)
     errors = read_csv(tmp_path / "out/recovery.csv").set_index("quantity")
     assert (errors["rmse"] < 0.15).all()
     assert (errors["bias"].abs() < 0.03).all()

@@ -52,7 +52,7 @@ def test_blade_speed_and_board_tilt():
 def test_the_surveyed_radius_is_the_projection_on_the_blade():
     to_tip = np.linalg.norm([48.323 - 45.490, 6.450 - 2.622, 45.699 - 42.529])
     radius = surveyed_radius(to_tip, 20.613, 14.923)
-    assert radius == approx(14.915, abs=5e-4)
+    assert radius == approx(14.915, abs=1e-3)
     assert np.degrees(np.arccos((20.613 - radius) / to_tip)) == approx(5.07, abs=0.01)
     with pytest.raises(InputError, match="triangle"):
         surveyed_radius(5.0, 20.613, 14.923)

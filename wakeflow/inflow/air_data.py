@@ -19,7 +19,8 @@ def mach_number(impact_pa: ArrayLike, static_pa: ArrayLike) -> np.ndarray:
 
 def impact_pressure(mach: ArrayLike, static_pa: ArrayLike) -> np.ndarray:
     """Total less static pressure: the inverse of `mach_number`."""
-    return ((1 + (GAMMA - 1) / 2 * np.square(mach)) ** (GAMMA / (GAMMA - 1)) - 1) * static_pa
+    ratio = (1 + (GAMMA - 1) / 2 * np.square(mach)) ** (GAMMA / (GAMMA - 1))
+    return (ratio - 1) * np.asarray(static_pa, dtype=float)
 
 
 def true_airspeed(

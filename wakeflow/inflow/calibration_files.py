@@ -150,7 +150,8 @@ def _two_axis_table(table: Table) -> TwoAxisTable:
     p1, p2, p3, p4, p5, p6 = ports / impact
     mach, tested = _header_facts(table)
     points = np.column_stack([alpha, beta, p2 - p3, p4 - p5, p1 - p6, tested])
-    surfaces = fit_five_hole(*points[~tested, :5].T, p6[~tested], source=str(table.path))
+    alpha, beta, attack, slip, centre, _ = points[~tested].T
+    surfaces = fit_five_hole(alpha, beta, attack, slip, centre, p6[~tested], source=str(table.path))
     return TwoAxisTable(mach, surfaces, points)
 
 

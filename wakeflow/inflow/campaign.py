@@ -246,8 +246,9 @@ class Campaign(StrictModel):
             "`rotor_speed: shaft` needs `turbine_logger.rotor_speed`": (
                 self.rotor_speed == "shaft" and "rotor_speed" not in turbine
             ),
-            "aligning the clocks needs `turbine_logger.power`; without it, give the exact "
-            "`clock.offset_s` and `clock.search_s: 0`": searching and "power" not in turbine,
+            "aligning the clocks needs `power` or `edgewise_moment` in `turbine_logger`; else give "
+            "the exact `clock.offset_s` and `clock.search_s: 0`": searching
+            and not {"power", "edgewise_moment"} & set(turbine),
             "a synthetic record has no zero error; remove `zero`": self.synthetic and self.zero,
         }
         for message, found in faults.items():

@@ -56,7 +56,7 @@ class JetCurve:
     @property
     def coefficients(self) -> list[float]:
         """From the constant upwards."""
-        return self.polynomial.convert().coef.tolist()
+        return np.asarray(self.polynomial.convert().coef, dtype=float).tolist()
 
     def __call__(self, position: float) -> float:
         low, high = self.polynomial.domain

@@ -208,8 +208,8 @@ def _align(
     if not step_deg > 0:
         raise RunError("the azimuth does not grow; if it falls, give its channel `gain: -1`")
     turn_s = 360 / step_deg / alpha.rate_hz
-    power = turbine.tracks["power"]
-    offset, correlation = offset_from_gusts(alpha, power, guess, campaign.clock.search_s, turn_s)
+    load = turbine.tracks.get("power") or turbine.tracks["edgewise_moment"]
+    offset, correlation = offset_from_gusts(alpha, load, guess, campaign.clock.search_s, turn_s)
     facts = {"clock_offset_s": offset, "clock_correlation": correlation}
     if "azimuth" in turbine.tracks:
         theirs = _despiked(turbine.tracks["azimuth"])

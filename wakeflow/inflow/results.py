@@ -31,10 +31,7 @@ _RECORD_TABLES = (
     "uncertainty",
     "recovery",
 )
-_CALIBRATION_TABLES = {
-    "calibration_fit": calibration_scores,
-    "calibration_points": calibration_points,
-}
+_CALIBRATION_TABLES = ("calibration_fit", "calibration_points")
 _DECIMALS = 5
 
 
@@ -78,11 +75,14 @@ def reduce_campaign(path: Path | str, out: Path | str, *, cores: int = 1) -> Cam
         else outcome
         for record, outcome in zip(records, outcomes, strict=True)
     }
-    problems = [f"{name}: {text}" for name, one in summaries.items() for text in one.problems]
-    notes = [f"{name}: {text}" for name, one in summaries.items() for text in one.notes]
+    problems = [
+        f"record {name}: {text}" for name, one in summaries.items() for text in one.problems
+    ]
+    notes = [f"record {name}: {text}" for name, one in summaries.items() for text in one.notes]
     notes += calibration_notes(calibration)
     tables = {name: _joined(summaries, name, truth is not None) for name in _RECORD_TABLES}
-    tables |= {name: pd.DataFrame(make(calibration)) for name, make in _CALIBRATION_TABLES.items()}
+    tables["calibration_fit"] = pd.DataFrame(calibration_scores(calibration))
+    tables["calibration_points"] = calibration_points(calibration)
     for name, table in tables.items():
         write_csv(out / f"{name}.csv", table)
     write_json(

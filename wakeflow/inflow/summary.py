@@ -27,6 +27,8 @@ from wakeflow.signals.uncertainty import sampling_error
 QUANTITIES = ("alpha_deg", "beta_deg", "speed", "axial", "tangential", "radial")
 _AVERAGED = (*QUANTITIES, "inflow_angle_deg", "u", "v", "w", "rpm", "mach")
 _SIGNALS = ("static_pa", "edgewise_acceleration", "flapwise_acceleration")
+# Every record loses a few samples to these at its ends; flags.csv lists them all the same.
+_AT_THE_ENDS, _TRIFLING_SHARE = ("no-azimuth", "no-turbine-data"), 1e-3
 _SPECTRUM_TURNS = 30
 _WORST_RADIUS_ERROR = 0.15
 _WORST_SPEED_MISMATCH = 0.02
@@ -190,6 +192,7 @@ def _doubts(
         f"{FLAGS[str(flag)]} in {group['samples'].sum()} samples "
         f"({group['samples'].sum() / row['samples']:.2%}), first at {group['start_s'].min():.10g} s"
         for flag, group in spans.groupby("flag", sort=False)
+        if flag not in _AT_THE_ENDS or group["samples"].sum() > _TRIFLING_SHARE * row["samples"]
     ]
     if row["flagged_share"] > campaign.max_flagged:
         problems.append(

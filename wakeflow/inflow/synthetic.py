@@ -150,7 +150,7 @@ def _pressures(
     centre, ring, ratios = impact.copy(), static.copy(), np.zeros_like(angles)
 
     def angles_at(trial: np.ndarray) -> np.ndarray:
-        reading = calibration.read(centre, *trial.T * centre, ring)
+        reading = calibration.read(centre, trial[:, 0] * centre, trial[:, 1] * centre, ring)
         return np.column_stack([reading.alpha_deg, reading.beta_deg])
 
     for attempt in range(_NEWTON_PASSES):
@@ -160,7 +160,7 @@ def _pressures(
         change = np.array([d * first - b * second, a * second - c * first]) / (a * d - b * c)
         # Short first steps keep an overshoot from leaving the calibration.
         ratios += change.T * min(0.4 + 0.15 * attempt, 1.0)
-        reading = calibration.read(centre, *ratios.T * centre, ring)
+        reading = calibration.read(centre, ratios[:, 0] * centre, ratios[:, 1] * centre, ring)
         centre *= impact / impact_pressure(reading.mach, reading.static_pa)
         ring += static - reading.static_pa
     if (lost := ~(np.abs(angles_at(ratios) - angles).max(axis=1) < 1e-3)).any():

@@ -22,14 +22,14 @@ LABELS = {
 _DENSITIES = {
     "alpha_deg": "α (deg²/Hz)",
     "static_pa": "Static pressure (Pa²/Hz)",
-    "edgewise_acceleration": "Edgewise acceleration (m² s⁻⁴/Hz)",
+    "edgewise_acceleration": "Edgewise (m² s⁻⁴/Hz)",
 }
 
 
 def cubics(axes: Axes, rows: pd.DataFrame, axis: str) -> Axes:
     """One axis's curves at each Mach number, with any points that were fitted."""
-    for index, (mach, table) in enumerate(rows[rows["axis"] == axis].groupby("mach")):
-        for kind, part in table.groupby("kind"):
+    for index, mach in enumerate(sorted(set(rows["mach"]))):
+        for kind, part in rows[(rows["axis"] == axis) & (rows["mach"] == mach)].groupby("kind"):
             axes.plot(
                 part["pressure_coefficient"],
                 part["angle_deg"],

@@ -67,7 +67,7 @@ def section(out: Path) -> Section:
         page.paragraphs.append("No record could be reduced, so only the calibration is shown.")
         return page
 
-    shown = summary.loc[(summary["status"] == "sound").idxmax()]
+    shown = summary.iloc[int((summary["status"] == "sound").argmax())]
     free = _table(out, "free_wind")
     page.paragraphs += _story(facts, shown, len(summary))
     page.figures += [
@@ -108,8 +108,8 @@ def _story(facts: dict[str, Any], shown: pd.Series, records: int) -> list[str]:
         exact = pd.notna(shown.get("clock_refinement_s"))
         paragraphs.append(
             f"The turbine's clock is {shown['clock_offset_s']:.2f} s ahead of the probe's, by the "
-            f"correlation of α with power ({shown['clock_correlation']:.2f})"
-            + (" and then by the two azimuths." if exact else "; any lag of the power is included.")
+            f"correlation of α with the load ({shown['clock_correlation']:.2f})"
+            + (" and then by the two azimuths." if exact else "; any lag of the load is included.")
         )
     if facts["synthetic"]:
         paragraphs.append(
@@ -217,7 +217,7 @@ def _tables(out: Path, summary: pd.DataFrame, free: pd.DataFrame, shown: str) ->
         _listed(
             "uncertainty",
             "What one standard uncertainty of each source does to the means, and the totals.",
-            _table(out, "uncertainty", shown).round(3),
+            _table(out, "uncertainty", shown).round(3).replace(-0.0, 0.0),
             budget_columns,
         ),
         _listed(
