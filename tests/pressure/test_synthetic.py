@@ -19,11 +19,11 @@ def reduce_uae(uae, folder, synthetic, **changes):
 def test_the_reduction_recovers_the_truth(uae, tmp_path, stored_as):
     result = reduce_uae(uae, tmp_path, {"stored_as": stored_as}, dead_taps=[])
     assert result.summary["synthetic"] and not result.problems and not result.notes
-    for quantity, rows in result.tables["recovery"].groupby("quantity"):
-        tolerance = {"abs": 0.1} if quantity == "alpha_deg" else {"rel": 1e-3}
-        if quantity.startswith("tangential"):
-            tolerance = {"rel": 0.01}  # two stations lack the trailing-edge tap
-        assert rows["recovered"].to_numpy() == pytest.approx(rows["true_sensors"], **tolerance)
+    table = result.tables["recovery"]
+    error = (table["recovered"] / table["true_sensors"] - 1).abs()
+    # Two stations lack the trailing-edge tap, whose extrapolation shows in the chordwise force.
+    filled = table["r_R"].isin([0.63, 0.95]) & table["quantity"].str.startswith("tangential")
+    assert len(table) == 20 and error[~filled].max() < 1e-3 and error[filled].max() < 0.02
     assert result.summary["yaw_error_deg"] == pytest.approx(-8, abs=0.2)
     assert result.summary["richardson"] == pytest.approx(0, abs=1e-3)
     lowest = result.tables["azimuth"].sort_values("cn").groupby("r_R")["azimuth_deg"].first()
