@@ -18,8 +18,8 @@ from wakeflow.rotor.polar import Array, PolarGrid
 _EDGE = 1e-9
 # The second bracket is for slow or feathered blades, whose own swirl outruns them.
 _BRACKETS = ((_EDGE, np.pi / 2), (np.pi / 2, np.pi - _EDGE))
-_BLOCK = 16_000  # elements solved together: few enough to stay in the processor's cache
-_REYNOLDS_PASSES = 3
+_BLOCK = 24_000  # elements solved together: few enough to stay in the processor's cache
+_REYNOLDS_PASSES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,11 +163,14 @@ class _Annuli:
         speed_ratio = rpm * np.pi / 30 * self.r[ring] / speed
         setting_deg = self.rotor.twist_deg(self.r)[ring] + pitch_deg
         relative_speed = speed * np.hypot(1.0, speed_ratio)
+        phi = np.arctan2(1.0, speed_ratio)
+        near = (0.4 * phi, np.minimum(1.4 * phi, np.pi / 2))
         for _ in range(_REYNOLDS_PASSES if self.polars.log_reynolds.size > 1 else 1):
             reynolds = relative_speed * self.chord[ring] / self.viscosity
             state = (ring, speed_ratio, setting_deg, reynolds)
-            phi = self._inflow_angle(state)
-            slowdown, _, both = self._balance(phi, ring, setting_deg, reynolds)
+            phi = self._inflow_angle(near, state)
+            near = (0.995 * phi, 1.005 * phi)
+            _, slowdown, both = self._balance(phi, *state)
             relative_speed = speed / (slowdown * np.sin(phi))
             failed = np.flatnonzero(~(np.isfinite(relative_speed) & (relative_speed > 0)))
             if failed.size:
@@ -183,32 +186,26 @@ class _Annuli:
         found = [phi, relative_speed, alpha_deg, reynolds, both.real, both.imag]
         return np.array(found).reshape(len(found), -1, self.r.size)
 
-    def _inflow_angle(self, state: tuple[np.ndarray, ...]) -> Array:
-        """The root in the first bracket that holds one; NaN if none does."""
+    def _inflow_angle(self, near: tuple[Array, Array], state: tuple[np.ndarray, ...]) -> Array:
+        """The root in the first bracket that holds one, trying `near` first; NaN if none does."""
         phi = np.full(state[0].size, np.nan)
-        for bracket in _BRACKETS:
+        for bracket in (near, *_BRACKETS):
             unsolved = np.isnan(phi)
             if unsolved.any():
                 root = find_root(
-                    self._residual,
-                    bracket,
+                    lambda *arguments: self._balance(*arguments)[0],
+                    tuple(np.broadcast_to(end, phi.shape)[unsolved] for end in bracket),
                     args=tuple(values[unsolved] for values in state),
-                    tolerances={"xatol": 0.0, "xrtol": 1e-8},
+                    tolerances={"xatol": 0.0, "xrtol": 1e-7},
                 )
                 phi[unsolved] = np.where(root.success, root.x, np.nan)
         return phi
 
-    def _residual(
-        self, phi: Array, ring: Array, speed_ratio: Array, setting_deg: Array, reynolds: Array
-    ) -> Array:
-        slowdown, swirl, _ = self._balance(phi, ring.astype(np.intp), setting_deg, reynolds)
-        sin = np.sin(phi)
-        return sin * (speed_ratio * sin * slowdown - np.cos(phi)) + swirl
-
     def _balance(
-        self, phi: Array, ring: NDArray[np.intp], setting_deg: Array, reynolds: Array
+        self, phi: Array, ring: np.ndarray, speed_ratio: Array, setting_deg: Array, reynolds: Array
     ) -> tuple[Array, Array, NDArray[np.complex128]]:
-        """1/(1 − a), the swirl term σ c_t/(4F), and cl + i·cd."""
+        """The residual of the velocity triangle, 1/(1 − a), and cl + i·cd."""
+        ring = ring.astype(np.intp, copy=False)
         sin, cos = np.sin(phi), np.cos(phi)
         both = self.polars.lookup(ring, np.degrees(phi) - setting_deg, reynolds)
         loss = self.rotor.loss_factor(self.r[ring], phi)
@@ -217,4 +214,5 @@ class _Annuli:
         # Above a = 0.4, Buhl's thrust parabola replaces momentum theory.
         buhl = 5 / 3 - loss + np.sqrt(np.abs(loss * (loss - 4 / 3 + 2 * k)))
         slowdown = np.where(k > 2 / 3, buhl, 1 + k)
-        return slowdown, loading * (both.real * sin - both.imag * cos), both
+        swirl = loading * (both.real * sin - both.imag * cos)
+        return sin * (speed_ratio * sin * slowdown - cos) + swirl, slowdown, both
