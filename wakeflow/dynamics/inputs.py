@@ -6,7 +6,6 @@ Both are made on their own time base, so that the integration step does not chan
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
 
 from wakeflow.dynamics.spec import Curtailment, DynamicsSpec, Wind
 from wakeflow.errors import InputError
@@ -37,7 +36,7 @@ def make_inputs(
 
     A record or schedule replaces `speed`, and is scaled by `wake_ratio`.
     """
-    time = np.arange(round(spec.duration / INPUT_STEP) + 1) * INPUT_STEP
+    time = _times(spec)
     given = _given_wind(spec.wind, time)
     slow = np.full(time.size, float(speed)) if given is None else wake_ratio * given
     mean = float(slow.mean())
@@ -78,6 +77,15 @@ def power_limit(curtailment: Curtailment, number: int, time: np.ndarray) -> np.n
     return levels[np.searchsorted(starts, time + 1e-9) - 1]
 
 
+def mean_limit(spec: DynamicsSpec, number: int) -> float:
+    """The limit of turbine `number`, averaged over the simulation."""
+    return float(np.clip(power_limit(spec.curtailment, number, _times(spec)).mean(), 0, 1))
+
+
+def _times(spec: DynamicsSpec) -> np.ndarray:
+    return np.arange(round(spec.duration / INPUT_STEP) + 1) * INPUT_STEP
+
+
 def _given_wind(wind: Wind, time: np.ndarray) -> np.ndarray | None:
     if wind.schedule:
         return np.interp(time, *np.array(wind.schedule).T)
@@ -91,6 +99,8 @@ def _given_wind(wind: Wind, time: np.ndarray) -> np.ndarray | None:
             f"the duration of {time[-1]:g} s"
         )
     if wind.lowpass < rate / 2:
+        from scipy.signal import butter, sosfiltfilt  # slow to import, and seldom needed
+
         lowpass = butter(4, wind.lowpass, fs=rate, output="sos")
         speed = sosfiltfilt(lowpass, speed, padtype="even", padlen=speed.size - 1)
     return np.interp(time, np.arange(speed.size) / rate, speed)

@@ -1,0 +1,142 @@
+"""Join a study to the simulation in time: operating points for the CFD, and wakes from it."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wakeflow.dynamics import DynamicsSpec, Turbine, load_turbine, make_inputs
+from wakeflow.dynamics.inputs import mean_limit
+from wakeflow.dynamics.summary import doubts, summarise
+from wakeflow.dynamics.turbine import check_rotor_fits
+from wakeflow.dynamics.wake import arriving_wind
+from wakeflow.errors import InputError
+from wakeflow.files import checksum, write_csv, write_json
+from wakeflow.rotor import RotorSpec
+from wakeflow.study.keys.study import Study
+
+_DECIMALS = 6
+_LEAST_ROOM = 1.0  # diameters of free flow that `arriving_wind` needs ahead of a rotor
+
+
+def check(study: Study) -> None:
+    """Refuse at once what would otherwise fail after the CFD."""
+    spec = _settings(study)
+    simulated = simulated_turbines(study)
+    if not simulated:
+        raise InputError("dynamics: no turbine is simulated; give one `controlled: true`")
+    for index in simulated:
+        check_rotor_fits(spec, study.rotors[study.turbines[index].rotor])
+        if study.tunnel and _room_ahead(study, index) < _LEAST_ROOM * _diameter(study, index):
+            raise InputError(
+                f"turbines.{index}: a simulated turbine needs 1.5 diameters to the inlet and to "
+                "any rotor ahead of it, where its wind is read"
+            )
+    for number in spec.curtailment.turbines or ():
+        if number - 1 not in simulated:
+            raise InputError(
+                f"dynamics.curtailment.turbines: turbine {number} is not a controlled one; "
+                "turbines are counted from 1"
+            )
+    if study.inflow.speed > spec.machine.cut_out:
+        raise InputError("inflow.speed is above dynamics.machine.cut_out; lower it")
+    if spec.wind.record:
+        make_inputs(spec, 1.0, study.inflow.speed, 0.0)
+
+
+def simulated_turbines(study: Study) -> list[int]:
+    """Indices of the controlled turbines; where there is no CFD and none is marked, of all."""
+    marked = [index for index, turbine in enumerate(study.turbines) if turbine.controlled]
+    return marked if marked or study.tunnel else list(range(len(study.turbines)))
+
+
+def turbine_of(study: Study, index: int) -> Turbine:
+    spec, rotor = _settings(study), study.rotors[study.turbines[index].rotor]
+    contents = tuple(checksum(path) for path in rotor.files)
+    air = (study.air.density, study.air.kinematic_viscosity)
+    return _cached_turbine(spec.model_dump_json(), rotor.model_dump_json(), *air, contents)
+
+
+def steady_operation(study: Study, turbine_index: int, wind_speed: float) -> tuple[float, float]:
+    """The controller's rpm and pitch in a steady wind, under its time-averaged power limit."""
+    limit = mean_limit(_settings(study), turbine_index + 1)
+    point = turbine_of(study, turbine_index).steady(wind_speed, limit)
+    return point.rpm, point.pitch_deg
+
+
+def simulate(study: Study, out: Path, flow: Path | None) -> None:
+    """Simulate each turbine, in the wind that the finished CFD run `flow` gives it."""
+    from wakeflow.dynamics import simulation
+
+    check(study)
+    spec, rows, blades = _settings(study), [], {}
+    for index, (speed, intensity) in _winds(study, flow).items():
+        number, turbine = index + 1, turbine_of(study, index)
+        ratio = speed / study.inflow.speed
+        inputs = make_inputs(
+            spec, turbine.tables.radius, speed, intensity, number=number, wake_ratio=ratio
+        )
+        series = simulation.simulate(turbine, inputs)
+        write_csv(out / f"series_{number}.csv", series.round(_DECIMALS))
+        write_csv(out / f"power_curve_{number}.csv", turbine.power_curve())
+        notes = doubts(spec, series)
+        if flow is None and len(study.turbines) > 1:
+            notes.append("the study has no `tunnel`, so no turbine feels another's wake")
+        wind = {"mean_wind_m_s": inputs.slow_wind.mean(), "wind_intensity": intensity}
+        rows.append(
+            {"turbine": number, **wind, **summarise(series), "dynamics_notes": "; ".join(notes)}
+        )
+        blades[number] = turbine.tables.blades
+    # Input files are left out, so that the results can be read where those are absent.
+    settings = spec.model_dump(mode="json", exclude={"wind": {"record"}})
+    write_json(out / "settings.json", {"format": 1, "dynamics": settings, "blades": blades})
+    write_csv(out / "summary.csv", pd.DataFrame(rows))
+
+
+def _winds(study: Study, flow: Path | None) -> dict[int, tuple[float, float]]:
+    indices = simulated_turbines(study)
+    if flow is None:
+        return dict.fromkeys(indices, (study.inflow.speed, study.inflow.turbulence_intensity))
+    from wakeflow.foam.sampling import FlowField
+
+    field, winds = FlowField(flow), {}
+    for index in indices:
+        turbine = study.turbines[index]
+        hub = (turbine.x, turbine.y, turbine.hub_height)
+        room = _room_ahead(study, index)
+        winds[index] = arriving_wind(field.sample, hub, _diameter(study, index), room)
+    return winds
+
+
+def _room_ahead(study: Study, index: int) -> float:
+    """The distance to the inlet or to the nearest rotor in the way, less half a diameter."""
+    assert study.tunnel is not None
+    turbine, diameter = study.turbines[index], _diameter(study, index)
+    obstacles = [
+        other.x
+        for i, other in enumerate(study.turbines)
+        if other.x < turbine.x
+        and np.hypot(other.y - turbine.y, other.hub_height - turbine.hub_height)
+        < (diameter + _diameter(study, i)) / 2
+    ]
+    return turbine.x - max([-study.tunnel.upstream, *obstacles]) - diameter / 2
+
+
+def _diameter(study: Study, index: int) -> float:
+    return study.rotors[study.turbines[index].rotor].diameter
+
+
+def _settings(study: Study) -> DynamicsSpec:
+    if study.dynamics is None:
+        raise InputError("the study has no `dynamics`; `dynamics: {}` gives an E30-like turbine")
+    return study.dynamics
+
+
+@lru_cache(maxsize=8)
+def _cached_turbine(
+    spec: str, rotor: str, density: float, viscosity: float, _contents: tuple[str, ...]
+) -> Turbine:
+    """Keyed by text, since settings hold dictionaries, and by what the rotor's files hold."""
+    settings = DynamicsSpec.model_validate_json(spec), RotorSpec.model_validate_json(rotor)
+    return load_turbine(*settings, density, viscosity)
