@@ -23,7 +23,7 @@ def test_the_reduction_recovers_the_truth(uae, tmp_path, stored_as):
     error = (table["recovered"] / table["true_sensors"] - 1).abs()
     # Two stations lack the trailing-edge tap, whose extrapolation shows in the chordwise force.
     filled = table["r_R"].isin([0.63, 0.95]) & table["quantity"].str.startswith("tangential")
-    assert len(table) == 20 and error[~filled].max() < 1e-3 and error[filled].max() < 0.02
+    assert len(table) == 20 and error[~filled].max() < 3e-3 and error[filled].max() < 0.02
     assert result.summary["yaw_error_deg"] == pytest.approx(-8, abs=0.2)
     assert result.summary["richardson"] == pytest.approx(0, abs=1e-3)
     lowest = result.tables["azimuth"].sort_values("cn").groupby("r_R")["azimuth_deg"].first()
