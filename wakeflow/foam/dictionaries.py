@@ -14,7 +14,7 @@ from wakeflow.files import atomic_path
 _FIELD_CLASSES = {1: "volScalarField", 3: "volVectorField", 6: "volSymmTensorField"}
 
 
-def _write(path: Path, entries: Mapping[str, Any], kind: str, form: str) -> None:
+def _write(path: Path, entries: Mapping[Any, Any], kind: str, form: str) -> None:
     header = {"version": 2.0, "format": form, "class": kind, "object": path.name}
     content: Any = {"FoamFile": header, **entries}
     with atomic_path(path) as temporary:
@@ -23,6 +23,10 @@ def _write(path: Path, entries: Mapping[str, Any], kind: str, form: str) -> None
 
 def write_dictionary(path: Path, entries: Mapping[str, Any]) -> None:
     _write(path, entries, "dictionary", "ascii")
+
+
+def write_cell_set(path: Path, cells: NDArray[np.intp]) -> None:
+    _write(path, {None: cells.astype(np.int32)}, "cellSet", "ascii")
 
 
 def write_field(
@@ -35,7 +39,7 @@ def write_field(
 ) -> None:
     """A cell field from one value or a value per cell. `dimensions` are powers of kg, m and s."""
     entries = {
-        "dimensions": DimensionSet(*dimensions),
+        "dimensions": DimensionSet(*dimensions, 0, 0),
         "internalField": np.asarray(values, dtype=float)[()],
         "boundaryField": boundary,
     }

@@ -1,13 +1,11 @@
 """Find OpenFOAM and run its programs."""
 
-import ctypes
 import os
 import re
 import shlex
 import shutil
 import signal
 import subprocess
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -42,13 +40,12 @@ class OpenFoam:
         try:
             with log_file.open("w") as stream:
                 code = subprocess.call(
-                    arguments,
+                    [*_end_with_parent(), *arguments],
                     cwd=case,
                     env={**self.environment, "PWD": str(case.resolve())},
                     stdin=subprocess.DEVNULL,
                     stdout=stream,
                     stderr=subprocess.STDOUT,
-                    preexec_fn=_end_with_parent if sys.platform == "linux" else None,
                 )
         except FileNotFoundError as error:
             raise RunError(f"{error.filename} was not found. {_HOW_TO_INSTALL}") from None
@@ -69,10 +66,10 @@ class ProgramError(RunError):
         super().__init__(f"{program} {ending}. The end of {log_file}:\n{tail}")
 
 
-def _end_with_parent() -> None:
+def _end_with_parent() -> list[str]:
     """A solver that outlived a killed wakeflow would write into the case being resumed."""
-    set_parent_death_signal = 1
-    ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGTERM)
+    setpriv = shutil.which("setpriv")
+    return [setpriv, "--pdeathsig", "TERM"] if setpriv else []
 
 
 def find_openfoam() -> OpenFoam:

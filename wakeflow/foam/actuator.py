@@ -1,0 +1,149 @@
+"""One rotor in the mesh: from cell velocities to its loads, and from loads to cell forces."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from wakeflow.foam.ambient import VON_KARMAN
+from wakeflow.foam.grid import Array, Grid
+from wakeflow.foam.setup import FlowSetup, Turbine
+from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
+from wakeflow.rotor.disk import DiskFlow, DiskLoads, Rings
+
+# Standard deviation of the force along the axis, in diameters. It is the same on every mesh that
+# resolves it, so refining the mesh does not change the model.
+_THICKNESS = 0.03
+# Outer radii, over the tip's, of the rings that each share one source of turbulence.
+_ZONE_RADII = (0.3, 0.6, 0.85, 1.0)
+
+
+class Actuator:
+    """Transfers thrust and torque exactly, whatever the numbers of rings and cells."""
+
+    def __init__(self, name: str, turbine: Turbine, grid: Grid, setup: FlowSetup) -> None:
+        self.turbine, self.setup, self.grid = turbine, setup, grid
+        root, tip = turbine.disk.span
+        offset = grid.centres - turbine.centre
+        radius = np.hypot(offset[:, 1], offset[:, 2])
+        inside = np.flatnonzero(radius < tip)
+        nearest = inside[np.argmin(np.abs(offset[inside, 0]))]
+        sigma = max(_THICKNESS * 2 * tip, 0.8 * grid.thickness[nearest])
+        self.cells = inside[np.abs(offset[inside, 0]) < 3 * sigma]
+        along, across = offset[self.cells, 0], offset[self.cells, 1:]
+
+        # Cells behind one another form a column, which shares its force out along a Gaussian.
+        face = np.abs(along - offset[nearest, 0]) < 0.25 * grid.thickness[nearest]
+        self._column = KDTree(across[face]).query(across)[1]
+        share = np.exp(-0.5 * (along / sigma) ** 2) * grid.volumes[self.cells]
+        self._share = share / np.bincount(self._column, share)[self._column]
+        areas = (grid.volumes / grid.thickness)[self.cells[face]]
+        across_disk = 2 * tip / np.sqrt(areas.mean())
+        self.rings = Rings(root, tip, max(40, int(across_disk)))
+        azimuths = 4 * max(12, int(0.75 * across_disk))
+        self._azimuth = (np.arange(azimuths) + 0.5) * 2 * np.pi / azimuths
+        self._spread = _spreading(across[face], areas, self.rings, self._azimuth)
+
+        # The blades' direction of motion in each column, and the lever that carries its torque.
+        y, z = across[face].T
+        self._lever = np.maximum(np.hypot(y, z), 1e-6 * tip)
+        self._motion = turbine.sense * np.stack([-z, y], axis=1) / self._lever[:, None]
+        self._off_axis = self._lever > 0.25 * np.sqrt(areas)
+
+        ring = np.searchsorted(np.array(_ZONE_RADII) * tip, radius[self.cells])
+        near = np.abs(along) < 2 * sigma
+        used = np.unique(ring)
+        self.zones = [Zone.of(f"{name}Ring{i}", self.cells[near & (ring == i)], grid) for i in used]
+        self._zone_of_ring = np.abs(
+            np.searchsorted(_ZONE_RADII, self.rings.r[:, 0] / tip)[:, None] - used
+        ).argmin(axis=1)
+
+    def flow(self, velocity: Array) -> DiskFlow:
+        """The flow on the polar grid, weighted as the force is."""
+        weighted = self._share[:, None] * velocity[self.cells]
+        u, v, w = (self._spread.T @ np.bincount(self._column, part) for part in weighted.T)
+        u, v, w = (part.reshape(self.rings.count, -1) for part in (u, v, w))
+        swirl = self.turbine.sense * (v * np.sin(self._azimuth) - w * np.cos(self._azimuth))
+        return DiskFlow(self.rings, u, swirl, self.setup.density, self.setup.kinematic_viscosity)
+
+    def next_loads(
+        self, velocity: Array, applied: DiskLoads | None, relaxation: float
+    ) -> DiskLoads:
+        flow = self.flow(velocity)
+        if applied is None:
+            # A first guess: the induction of a well-loaded rotor.
+            return self.turbine.disk.loads(replace(flow, axial=0.72 * flow.axial), None)
+        wanted = self.turbine.disk.loads(flow, applied)
+        return replace(
+            wanted,
+            axial=applied.axial + relaxation * (wanted.axial - applied.axial),
+            tangential=applied.tangential + relaxation * (wanted.tangential - applied.tangential),
+        )
+
+    def add_force(self, loads: DiskLoads, acceleration: Array) -> None:
+        """Add the blades' reaction on the air, per unit mass."""
+        element = self.rings.width / len(self._azimuth)
+        thrust = self._spread @ (loads.axial * element).ravel()
+        torque = self._spread @ (loads.tangential * self.rings.r * element).ravel()
+        # A column on the axis has no lever, so the others carry its torque.
+        torque = self._off_axis * (torque + torque[~self._off_axis].sum() / self._off_axis.sum())
+        force = -np.column_stack([thrust, (torque / self._lever)[:, None] * self._motion])
+        per_mass = self._share / (self.setup.density * self.grid.volumes[self.cells])
+        acceleration[self.cells] += force[self._column] * per_mass[:, None]
+
+    def side_force(self, loads: DiskLoads) -> Array:
+        """The force on the air in the rotor's plane, which uneven loads leave."""
+        pushes = self.turbine.sense * (loads.tangential * self.rings.width).sum(axis=0)
+        directions = [0 * self._azimuth, np.sin(self._azimuth), -np.cos(self._azimuth)]
+        return np.mean(pushes * np.array(directions), axis=1)
+
+    def shed(self, loads: DiskLoads, velocity: Array, k: Array) -> list[ZoneSource]:
+        """The turbulence of the tip and root vortices and of the blades' own wakes."""
+        sources = []
+        slowest = 0.2 * self.setup.ambient.speed
+        for index, zone in enumerate(self.zones):
+            within = (self._zone_of_ring == index)[:, None]
+            speed = max(self.grid.mean(velocity[:, 0], zone.cells), slowest)
+            mass_flow = self.setup.density * speed * zone.area
+            vortex_power = self.rings.integral(loads.vortex_power * within)
+            drag_power = self.rings.integral(loads.drag_power * within)
+            viscosity = self.rings.integral(loads.wake_viscosity * loads.drag_power * within)
+            # The sheets' velocity field fades over their spacing / 2π.
+            size = VON_KARMAN * max(loads.sheet_spacing, 0.01 * self.rings.tip) / (2 * np.pi)
+            vortices = Eddies.of_size(vortex_power / mass_flow, size)
+            wakes = Eddies.of_viscosity(drag_power / mass_flow, viscosity / (drag_power or 1.0))
+            # A closure has one scale, and the thin blade wakes' fierce dissipation would destroy
+            # the larger eddies too. They join once they have merged, a radius downstream.
+            eddies = (vortices, wakes.after(self.rings.tip / speed))
+            sources.append(
+                zone.source(eddies, speed, self.grid.mean(k, zone.cells), self.setup.closure)
+            )
+        return sources
+
+
+def _spreading(columns: Array, areas: Array, rings: Rings, azimuth: Array) -> csr_array:
+    """The share of each polar element (matrix column, summing to 1) that each cell column takes.
+
+    Nearby weights are balanced in turn against both sets of areas, so that a uniform load gives
+    every cell the same force per area, however the cells vary in size.
+    """
+    step = rings.width.max()
+    hub_edges = np.linspace(0, rings.root, int(np.ceil(rings.root / step)) + 1)
+    edges = np.concatenate([hub_edges[:-1], rings.edges])
+    r = 0.5 * (edges[1:] + edges[:-1])[:, None]
+    points = np.stack([r * np.cos(azimuth), r * np.sin(azimuth)], axis=-1).reshape(-1, 2)
+    point_areas = np.repeat(np.diff(edges**2), len(azimuth))
+    point_areas *= areas.sum() / point_areas.sum()
+
+    width = 0.45 * max(np.sqrt(areas.mean()), step)
+    reach = 2 * np.sqrt(areas.max()) + step
+    pairs = KDTree(columns).sparse_distance_matrix(KDTree(points), reach, output_type="ndarray")
+    weights = np.exp(-0.5 * (pairs["v"] / width) ** 2)
+    kernel = csr_array((weights, (pairs["i"], pairs["j"])), shape=(len(columns), len(points)))
+    of_point = np.ones(len(points))
+    for _ in range(200):
+        of_column = areas / (kernel @ of_point)
+        of_point = point_areas / (kernel.T @ of_column)
+    spread = csr_array(kernel * of_column[:, None] * (of_point / point_areas))
+    return spread[:, -rings.count * len(azimuth) :]

@@ -1,0 +1,60 @@
+"""The force and moment on the air, from what crosses the domain's boundary."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from foamlib import FoamFieldFile
+
+from wakeflow.foam.grid import Array, Grid
+from wakeflow.foam.setup import FlowSetup
+
+_SYMMETRIC = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
+
+
+def moment_about(axis: tuple[float, float, float], points: Array, forces: Array) -> float:
+    """The moment about a line along x."""
+    _, y, z = (points - axis).T
+    return float((y * forces[:, 2] - z * forces[:, 1]).sum())
+
+
+def boundary_balance(fields: Path, grid: Grid, setup: FlowSetup) -> tuple[float, float]:
+    """The axial force (N), and the moment about the first rotor's axis (N m), that must act on
+    the air to explain the saved `fields`. Nothing here reads the sources.
+    """
+    names = ["U", "p", "phi", "R" if setup.closure.solves_stresses else "nut"]
+    files = {name: FoamFieldFile(fields / name) for name in names}
+    inside: dict[str, Any] = {name: files[name].internal_field for name in names if name != "phi"}
+
+    def at(name: str, patch: str, *shape: int) -> Array:
+        """The patch's stored values, or else those of the cells behind it."""
+        cells = grid.patches[patch].cells
+        stored: Any = files[name].boundary_field[patch].get("value")
+        if stored is None:
+            stored = np.broadcast_to(inside[name], (len(grid), *shape))[cells]
+        return np.broadcast_to(stored, (len(cells), *shape))
+
+    force, moment = 0.0, 0.0
+    for name, patch in grid.patches.items():
+        size = np.linalg.norm(patch.areas, axis=1, keepdims=True)
+        normal = patch.areas / size
+        is_open, is_wall = name in ("inlet", "outlet"), name in setup.wall_patches
+        flux = at("p", name)[:, None] * patch.areas
+        viscosity = np.full_like(size, setup.kinematic_viscosity)
+        if setup.closure.solves_stresses:
+            stress = np.einsum("nij,nj->ni", at("R", name, 6)[:, _SYMMETRIC], patch.areas)
+            slips = not (is_open or is_wall)
+            flux += normal * (stress * normal).sum(axis=1, keepdims=True) if slips else stress
+        else:
+            viscosity += at("nut", name)[:, None]
+        if is_open:
+            # Relative to the inflow, so that the solver's small error in mass does not count.
+            excess = at("U", name, 3) - [setup.ambient.speed, 0.0, 0.0]
+            flux += at("phi", name)[:, None] * excess
+        if is_wall or name == "inlet":
+            gap = ((patch.centres - grid.centres[patch.cells]) * normal).sum(axis=1, keepdims=True)
+            slip = inside["U"][patch.cells] - (0.0 if is_wall else at("U", name, 3))
+            flux += viscosity * size * slip / gap
+        force += flux[:, 0].sum()
+        moment += moment_about(setup.turbines[0].centre, patch.centres, flux)
+    return setup.density * force, setup.density * moment

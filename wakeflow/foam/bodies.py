@@ -1,0 +1,112 @@
+"""Nacelles, towers and the traverse's arm, as drag spread over the cells around them."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from wakeflow.foam.grid import Array, Cells, Grid
+from wakeflow.foam.setup import FlowSetup, Nacelle, Post
+from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
+from wakeflow.rotor.disk import PLANE_WAKE_VISCOSITY
+
+# A post is cut into pieces, since the part in a rotor's wake meets slower air than the rest.
+_POST_PIECES = 5
+# The drag is a Gaussian whose standard deviation is this share of the body's, or the cells', width.
+_SPREAD = 0.5
+
+
+@dataclass(frozen=True)
+class DragPiece:
+    """A body, or a length of one, that meets one speed."""
+
+    cells: Cells
+    share: Array
+    zone: Zone
+    drag_area: float
+    # The drag area over the area that it is spread across.
+    solidity: float
+    # Eddy viscosity of its wake, over the oncoming speed.
+    mixing_length: float
+
+    def _oncoming(self, velocity: Array) -> Array:
+        """The velocity without the piece's own slowing of it, by momentum theory."""
+        local = self.share @ velocity[self.cells]
+        return 2 * local / (1 + np.sqrt(1 - min(self.solidity, 0.9)))
+
+    def drag(self, velocity: Array, density: float) -> Array:
+        """The force on the piece, in N."""
+        oncoming = self._oncoming(velocity)
+        return 0.5 * density * self.drag_area * np.linalg.norm(oncoming) * oncoming * [1, 1, 0]
+
+    def add_force(self, drag: Array, acceleration: Array, grid: Grid, density: float) -> None:
+        per_mass = self.share / (density * grid.volumes[self.cells])
+        acceleration[self.cells] -= np.outer(per_mass, drag)
+
+    def shed(
+        self, drag: Array, velocity: Array, k: Array, grid: Grid, setup: FlowSetup
+    ) -> ZoneSource:
+        """A body does no work, so all that the mean flow spends on it becomes turbulence."""
+        speed = max(grid.mean(velocity[:, 0], self.zone.cells), 0.1 * setup.ambient.speed)
+        power = max(float(drag @ (self.share @ velocity[self.cells])), 0.0)
+        oncoming = max(float(np.linalg.norm(self._oncoming(velocity))), speed)
+        eddies = Eddies.of_viscosity(
+            power / (setup.density * speed * self.zone.area), self.mixing_length * oncoming
+        )
+        return self.zone.source([eddies], speed, grid.mean(k, self.zone.cells), setup.closure)
+
+
+def drag_pieces(body: Nacelle | Post, grid: Grid) -> list[DragPiece]:
+    return [_nacelle(body, grid)] if isinstance(body, Nacelle) else _post(body, grid)
+
+
+def _nacelle(body: Nacelle, grid: Grid) -> DragPiece:
+    sigma = max(0.7 * _SPREAD * body.diameter, _SPREAD * grid.width_near(body.centre))
+    offset = grid.centres - body.centre
+    along = offset[:, 0] / _length(grid, offset[:, 0], body.length / 4)
+    distance = along**2 + (offset[:, 1] ** 2 + offset[:, 2] ** 2) / sigma**2
+    area = body.drag_coefficient * np.pi * body.diameter**2 / 4
+    solidity = area / (4 * np.pi * sigma**2)
+    return _piece(body, body.name, body.diameter, distance, area, solidity, grid)
+
+
+def _post(body: Post, grid: Grid) -> list[DragPiece]:
+    x, y, z = (grid.centres - (body.x, body.y, 0.0)).T
+    pieces = []
+    for index, (low, high) in enumerate(pairwise(np.linspace(*body.heights, _POST_PIECES + 1))):
+        middle = (low + high) / 2
+        diameter = float(np.interp(middle, body.heights, body.diameters))
+        cell = grid.width_near((body.x, body.y, middle))
+        sigma = _SPREAD * max(diameter, cell)
+        # Soft ends let neighbouring pieces overlap, so the drag has no gaps between rows of cells.
+        beyond = np.maximum(np.abs(z - middle) - max(high - low - 1.25 * cell, 0) / 2, 0)
+        along = x / _length(grid, x, _SPREAD * diameter)
+        distance = along**2 + (y / sigma) ** 2 + (2 * beyond / cell) ** 2
+        drag_width = body.drag_coefficient * diameter
+        solidity = drag_width / (2 * np.sqrt(np.pi) * sigma)
+        name, area = f"{body.name}Piece{index}", drag_width * (high - low)
+        pieces.append(_piece(body, name, diameter, distance, area, solidity, grid))
+    return pieces
+
+
+def _length(grid: Grid, along: Array, wanted: float) -> float:
+    """A spread along the flow wide enough for the layers there to carry without wiggles."""
+    return max(wanted, 0.8 * float(grid.thickness[np.argmin(np.abs(along))]))
+
+
+def _piece(
+    body: Nacelle | Post,
+    name: str,
+    diameter: float,
+    distance: Array,
+    drag_area: float,
+    solidity: float,
+    grid: Grid,
+) -> DragPiece:
+    """`distance` is the square of each cell's distance, in standard deviations."""
+    distance = distance - distance.min()
+    cells = np.flatnonzero(distance < 9)
+    share = np.exp(-0.5 * distance[cells]) * grid.volumes[cells]
+    zone = Zone.of(name, np.flatnonzero(distance < 3), grid)
+    mixing_length = PLANE_WAKE_VISCOSITY * body.drag_coefficient * diameter
+    return DragPiece(cells, share / share.sum(), zone, drag_area, solidity, mixing_length)

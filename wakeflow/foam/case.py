@@ -1,0 +1,213 @@
+"""The files of a simpleFoam case whose rotors and bodies are a force field."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wakeflow.files import write_text
+from wakeflow.foam.dictionaries import write_cell_set, write_dictionary, write_field
+from wakeflow.foam.grid import Array, Cells, Grid
+from wakeflow.foam.numerics import Numerics, schemes, solution
+from wakeflow.foam.setup import FlowSetup
+from wakeflow.foam.shedding import ZoneSource
+
+# No stock option reads a force field, but acousticDampingSource adds rate × (field − U). With a
+# vanishing rate and the field divided by it, that is the force: here in units of 1e-9 N/kg.
+FORCE_FIELD = "bodyForceE9"
+FORCE_RATE = 1e-9
+
+COMPONENTS = {"U": 3, "R": 6, FORCE_FIELD: 3}
+DIMENSIONS = {
+    "U": [0, 1, -1],
+    "p": [0, 2, -2],
+    "k": [0, 2, -2],
+    "R": [0, 2, -2],
+    "epsilon": [0, 2, -3],
+    "omega": [0, 0, -1],
+    "nut": [0, 2, -1],
+}
+_WALL_TYPES = {
+    "U": "noSlip",
+    "k": "kqRWallFunction",
+    "R": "kqRWallFunction",
+    "epsilon": "epsilonWallFunction",
+    "omega": "omegaWallFunction",
+    "nut": "nutkWallFunction",
+}
+_ALLRUN = """#!/bin/sh
+cd "$(dirname "$0")" || exit 1
+if [ -z "$WM_PROJECT_DIR" ] && [ -d /usr/share/openfoam ]; then
+    export WM_PROJECT_DIR=/usr/share/openfoam
+fi
+"""
+_SOLVE_AGAIN = """# Continues from the last saved fields, under the final loads.
+# To solve from the start, first remove every time folder but 0.
+simpleFoam > log.Allrun 2>&1
+"""
+
+
+def time_folders(case: Path) -> list[Path]:
+    """OpenFOAM's folders of saved fields, earliest first."""
+    found = [p for p in case.glob("[0-9]*") if re.fullmatch(r"\d+(\.\d+)?(e-\d+)?", p.name)]
+    return sorted((p for p in found if p.is_dir()), key=lambda folder: float(folder.name))
+
+
+def clear_solution(case: Path) -> None:
+    """Remove the mesh and the fields of an earlier solve."""
+    processors = [p for p in case.glob("processor*") if p.name.removeprefix("processor").isdigit()]
+    for folder in [*time_folders(case), *processors, case / "constant" / "polyMesh"]:
+        if folder.is_dir():
+            shutil.rmtree(folder)
+
+
+def link_mesh(mesh_folder: Path, case: Path) -> None:
+    """Hard links take no space, and the case still works when it is copied elsewhere."""
+    target = case / "constant" / "polyMesh"
+    target.mkdir(parents=True)
+    for source in (mesh_folder / "constant" / "polyMesh").iterdir():
+        if source.is_file():
+            try:
+                os.link(source, target / source.name)
+            except OSError:
+                shutil.copyfile(source, target / source.name)
+
+
+def write_case(
+    case: Path, setup: FlowSetup, grid: Grid, numerics: Numerics, zones: Mapping[str, Cells]
+) -> None:
+    """Everything but the mesh and the sources, with the undisturbed flow as the start."""
+    write_dictionary(case / "system" / "fvSchemes", schemes())
+    write_dictionary(case / "system" / "fvSolution", solution(numerics))
+    write_dictionary(
+        case / "constant" / "transportProperties",
+        {"transportModel": "Newtonian", "nu": setup.kinematic_viscosity},
+    )
+    write_dictionary(
+        case / "constant" / "turbulenceProperties",
+        setup.closure.properties(has_walls=bool(setup.wall_patches)),
+    )
+    write_control(case, 0, numerics.stride)
+    for name, cells in zones.items():
+        write_cell_set(case / "constant" / "polyMesh" / "sets" / name, cells)
+    inside = setup.ambient.fields_at(grid.centres[:, 2], setup.closure)
+    inlet = setup.ambient.fields_at(grid.patches["inlet"].centres[:, 2], setup.closure)
+    for name, values in {**inside, "p": np.zeros(1)}.items():
+        at_inlet = compact(inlet.get(name, values))
+        boundary = {
+            patch: boundary_condition(name, patch, at_inlet, setup) for patch in grid.patches
+        }
+        write_field(
+            case / "0" / name,
+            DIMENSIONS[name],
+            compact(values),
+            boundary,
+            components=COMPONENTS.get(name, 1),
+        )
+    write_allrun(case, _SOLVE_AGAIN)
+
+
+def write_allrun(case: Path, commands: str) -> None:
+    """The script that runs the case without wakeflow, and the file that ParaView opens."""
+    write_text(case / "case.foam", "")
+    write_text(case / "Allrun", _ALLRUN + commands)
+    (case / "Allrun").chmod(0o755)
+
+
+def compact(values: Array) -> Any:
+    return values[0] if (values == values[0]).all() else values
+
+
+def boundary_condition(field: str, patch: str, at_inlet: Any, setup: FlowSetup) -> dict[str, Any]:
+    typical = at_inlet[0] if np.ndim(at_inlet) > (field in COMPONENTS) else at_inlet
+    if field == "p":
+        fixed = {"type": "fixedValue", "value": 0.0}
+        return fixed if patch == "outlet" else {"type": "zeroGradient"}
+    if patch in setup.wall_patches:
+        return {"type": _WALL_TYPES[field], "value": typical}
+    if field == "nut":
+        return {"type": "calculated", "value": typical}
+    if patch == "inlet":
+        return {"type": "fixedValue", "value": at_inlet}
+    if patch == "outlet":
+        return {"type": "inletOutlet", "inletValue": typical * (field != "U"), "value": typical}
+    return {"type": "slip"}
+
+
+def write_control(case: Path, start: int | None, end: int, interval: int | None = None) -> None:
+    """Solve from iteration `start` (None: the latest saved) and save at `end`."""
+    library = ['"libfieldFunctionObjects.so"']
+    write_dictionary(
+        case / "system" / "controlDict",
+        {
+            "application": "simpleFoam",
+            "startFrom": "latestTime" if start is None else "startTime",
+            "startTime": start or 0,
+            "stopAt": "endTime",
+            "endTime": end,
+            "deltaT": 1,
+            "writeControl": "timeStep",
+            "writeInterval": interval or end,
+            "writeFormat": "binary",
+            "writePrecision": 12,
+            "timePrecision": 8,
+            "runTimeModifiable": False,
+            "functions": {
+                "readForce": {"type": "readFields", "libs": library, "fields": [FORCE_FIELD]},
+                "writeForce": {
+                    "type": "writeObjects",
+                    "libs": ['"libutilityFunctionObjects.so"'],
+                    "objects": [FORCE_FIELD],
+                    "writeControl": "writeTime",
+                },
+            },
+        },
+    )
+
+
+def write_force(folder: Path, values: Array) -> None:
+    """The field that the velocity is drawn to, at the rate given to `write_sources`."""
+    zero = np.zeros(3)
+    boundary = {
+        '".*"': {"type": "calculated", "value": zero},
+        '"procBoundary.*"': {"type": "processor", "value": zero},
+    }
+    write_field(folder / FORCE_FIELD, DIMENSIONS["U"], values, boundary, components=3)
+
+
+def write_sources(case: Path, sources: Iterable[ZoneSource], rate: float = FORCE_RATE) -> None:
+    """constant/fvOptions: the force field, and each zone's sources of turbulence."""
+    options: dict[str, Any] = {
+        "force": {
+            "type": "acousticDampingSource",
+            "selectionMode": "all",
+            "URef": FORCE_FIELD,
+            "frequency": rate,
+            "w": 1,
+            # Full strength beyond these radii, from a point that is outside every cell.
+            "origin": [0.0, 0.0, -1.0],
+            "centre": [0.0, 0.0, -1.0],
+            "radius1": 0.0,
+            "radius2": 0.5,
+        }
+    }
+    for source in sources:
+        for kind, tensors in (("scalar", False), ("symmTensor", True)):
+            rates = {
+                field: [np.asarray(explicit).tolist(), float(implicit)]
+                for field, (explicit, implicit) in source.rates.items()
+                if (field == "R") == tensors
+            }
+            if rates:
+                options[f"{source.zone}_{kind}"] = {
+                    "type": f"{kind}SemiImplicitSource",
+                    "selectionMode": "cellSet",
+                    "cellSet": source.zone,
+                    "volumeMode": "specific",
+                    "injectionRateSuSp": rates,
+                }
+    write_dictionary(case / "constant" / "fvOptions", options)

@@ -1,0 +1,148 @@
+"""All that acts on the air in one case, brought up to date as the flow develops."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wakeflow.foam.actuator import Actuator
+from wakeflow.foam.balance import moment_about
+from wakeflow.foam.bodies import drag_pieces
+from wakeflow.foam.grid import Array, Cells, Grid
+from wakeflow.foam.result import TurbineResult
+from wakeflow.foam.setup import FlowSetup
+from wakeflow.foam.shedding import ZoneSource
+from wakeflow.rotor.disk import DiskLoads
+
+# A body's drag slows the very flow that sets it, so a full step would overshoot.
+_DRAG_RELAXATION = 0.75
+# Errors are relative to the thrust and the torque, but to no less than these coefficients.
+_LEAST_THRUST, _LEAST_TORQUE = 0.05, 0.02
+
+
+@dataclass(frozen=True)
+class Loading:
+    """The loads on every rotor, and the drag on every piece of a body."""
+
+    rotors: list[DiskLoads]
+    drags: Array
+
+
+class Forcing:
+    """The rotors and bodies of a setup, laid onto a mesh."""
+
+    def __init__(self, setup: FlowSetup, grid: Grid) -> None:
+        self.setup, self.grid = setup, grid
+        self.actuators = [
+            Actuator(f"rotor{number}", turbine, grid, setup)
+            for number, turbine in enumerate(setup.turbines, start=1)
+        ]
+        self.pieces = [piece for body in setup.bodies for piece in drag_pieces(body, grid)]
+        radii = np.array([actuator.rings.tip for actuator in self.actuators])
+        unit_force = 0.5 * setup.density * setup.ambient.speed**2 * np.pi * radii**2
+        self._least = np.stack([_LEAST_THRUST * unit_force, _LEAST_TORQUE * unit_force * radii], 1)
+
+    @property
+    def zones(self) -> dict[str, Cells]:
+        zones = [zone for actuator in self.actuators for zone in actuator.zones]
+        return {zone.name: zone.cells for zone in zones + [piece.zone for piece in self.pieces]}
+
+    def respond(self, velocity: Array, applied: Loading | None, relaxation: float) -> Loading:
+        """The next loading, given the flow that the applied one has caused."""
+        before = applied.rotors if applied else [None] * len(self.actuators)
+        rotors = [
+            actuator.next_loads(velocity, loads, relaxation)
+            for actuator, loads in zip(self.actuators, before, strict=True)
+        ]
+        drags = np.reshape([p.drag(velocity, self.setup.density) for p in self.pieces], (-1, 3))
+        if applied is None:
+            return Loading(rotors, 0.6 * drags)
+        step = relaxation * _DRAG_RELAXATION
+        return Loading(rotors, applied.drags + step * (drags - applied.drags))
+
+    def acceleration(self, loading: Loading) -> Array:
+        field = self._body_acceleration(loading)
+        for actuator, loads in zip(self.actuators, loading.rotors, strict=True):
+            actuator.add_force(loads, field)
+        return field
+
+    def turbulence(self, loading: Loading, velocity: Array, k: Array) -> list[ZoneSource]:
+        sources = [
+            piece.shed(drag, velocity, k, self.grid, self.setup)
+            for piece, drag in zip(self.pieces, loading.drags, strict=True)
+        ]
+        if self.setup.rotor_turbulence:
+            for actuator, loads in zip(self.actuators, loading.rotors, strict=True):
+                sources += actuator.shed(loads, velocity, k)
+        return sources
+
+    def load_change(self, before: Loading, after: Loading) -> float:
+        """The largest relative change in a rotor's thrust, torque or speed."""
+        old, new = (np.array([(r.thrust, r.torque) for r in x.rotors]) for x in (before, after))
+        speeds = [
+            abs(b.rpm - a.rpm) / max(a.rpm, b.rpm)
+            for a, b in zip(before.rotors, after.rotors, strict=True)
+            if a.rpm is not None and b.rpm is not None and a.rpm != b.rpm
+        ]
+        return float(
+            max([(np.abs(new - old) / np.maximum(np.abs(old), self._least)).max(), *speeds])
+        )
+
+    def source_table(self, loading: Loading, velocity: Array) -> pd.DataFrame:
+        tables = {
+            number: loads.source_table(actuator.flow(velocity), self.setup.ambient.speed)
+            for number, (actuator, loads) in enumerate(
+                zip(self.actuators, loading.rotors, strict=True), start=1
+            )
+        }
+        return pd.concat(tables, names=["turbine"]).reset_index(level="turbine")
+
+    def errors(
+        self, found: tuple[float, float], loading: Loading, velocity: Array, held: Array | None
+    ) -> tuple[float, float]:
+        """How far a force and a moment `found` on the air are from the source table's.
+
+        The rotors' part is summed from the table, so a fault in laying it onto the mesh shows.
+        """
+        axis = self.setup.turbines[0].centre
+        others = self._body_acceleration(loading) + (0.0 if held is None else held)
+        forces = others * self.grid.volumes[:, None] * self.setup.density
+        expected = np.array([forces[:, 0].sum(), moment_about(axis, self.grid.centres, forces)])
+        table = self.source_table(loading, velocity)
+        totals = []
+        for actuator, loads, (_, rows) in zip(
+            self.actuators, loading.rotors, table.groupby("turbine"), strict=True
+        ):
+            turbine = actuator.turbine
+            thrust = (rows["axial_load_n_per_m"] * rows["dr_m"]).sum()
+            torque = (rows["tangential_load_n_per_m"] * rows["r_m"] * rows["dr_m"]).sum()
+            # Uneven loads round a rotor add up to a side force, which has a lever off the axis.
+            side = actuator.side_force(loads)[None]
+            lever = moment_about(axis, np.array([turbine.centre]), side)
+            expected -= [thrust, turbine.sense * torque - lever]
+            totals.append((thrust, torque))
+        scale = np.maximum(np.abs(totals).sum(axis=0), self._least.max(axis=0))
+        force_error, moment_error = np.abs(np.array(found) - expected) / scale
+        return float(force_error), float(moment_error)
+
+    def turbine_results(self, loading: Loading, velocity: Array) -> list[TurbineResult]:
+        results = []
+        for actuator, loads in zip(self.actuators, loading.rotors, strict=True):
+            speed = actuator.flow(velocity).axial
+            # A disk without torque has no shaft: its power is the work that the air does on it.
+            power = actuator.rings.integral(loads.axial * speed)
+            if loads.tangential.any():
+                power = loads.torque * (loads.rpm or 0.0) * np.pi / 30
+            mean_speed = actuator.rings.mean(speed)
+            results.append(
+                TurbineResult(
+                    loads.rpm, loads.thrust, loads.torque, power, mean_speed, loads.pitch_deg
+                )
+            )
+        return results
+
+    def _body_acceleration(self, loading: Loading) -> Array:
+        field = np.zeros((len(self.grid), 3))
+        for piece, drag in zip(self.pieces, loading.drags, strict=True):
+            piece.add_force(drag, field, self.grid, self.setup.density)
+        return field

@@ -1,0 +1,73 @@
+"""Schemes, linear solvers and relaxation of the steady solve."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from wakeflow.foam.closures import Closure
+
+
+@dataclass(frozen=True)
+class Numerics:
+    """Settings that change the path to the solution, but not the solution."""
+
+    momentum_relaxation: float
+    turbulence_relaxation: float
+    load_relaxation: float
+    pressure_tolerance: float
+    # Iterations between two updates of the loads; each update is a checkpoint.
+    stride: int
+
+
+def numerics_for(closure: Closure, attempt: int) -> Numerics:
+    """The fast settings first, and safer ones for each further attempt."""
+    fast = Numerics(0.9, 0.8 if closure.solves_stresses else 0.9, 1.0, 0.1, 20)
+    return (fast, Numerics(0.7, 0.6, 0.7, 0.05, 40), Numerics(0.5, 0.3, 0.4, 0.01, 80))[attempt]
+
+
+ATTEMPTS = 3
+
+
+def schemes() -> dict[str, Any]:
+    """The content of system/fvSchemes."""
+    limited = ("bounded", "Gauss", "limitedLinear", 1)
+    linear = ("Gauss", "linear")
+    return {
+        "ddtSchemes": {"default": "steadyState"},
+        "gradSchemes": {"default": linear},
+        "divSchemes": {
+            "default": linear,
+            "div(phi,U)": ("bounded", "Gauss", "linearUpwind", "grad(U)"),
+            **{f"div(phi,{name})": limited for name in ("k", "epsilon", "omega", "R")},
+        },
+        # Unlimited non-orthogonal correction lets k-epsilon run away on a skewed mesh.
+        "laplacianSchemes": {"default": (*linear, "limited", 0.33)},
+        "interpolationSchemes": {"default": "linear"},
+        "snGradSchemes": {"default": ("limited", 0.33)},
+        "wallDist": {"method": "meshWave", "nRequired": True},
+    }
+
+
+def solution(numerics: Numerics) -> dict[str, Any]:
+    """The content of system/fvSolution."""
+    turbulence = '"(k|epsilon|omega|R)"'
+    transport = {"solver": "smoothSolver", "smoother": "symGaussSeidel", "relTol": 0.1}
+    return {
+        "solvers": {
+            "p": {
+                "solver": "GAMG",
+                "smoother": "DICGaussSeidel",
+                "tolerance": 1e-9,
+                "relTol": numerics.pressure_tolerance,
+                "maxIter": 50,
+            },
+            "U": {**transport, "tolerance": 1e-10, "maxIter": 10},
+            turbulence: {**transport, "tolerance": 1e-12, "maxIter": 10},
+        },
+        "SIMPLE": {"consistent": True, "nNonOrthogonalCorrectors": 0},
+        "relaxationFactors": {
+            "equations": {
+                "U": numerics.momentum_relaxation,
+                turbulence: numerics.turbulence_relaxation,
+            }
+        },
+    }

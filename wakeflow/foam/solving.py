@@ -1,0 +1,220 @@
+"""Solve an actuator-disk case: iterate flow and loads in turn until both have settled."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wakeflow.files import write_csv
+from wakeflow.foam import case as files
+from wakeflow.foam.balance import boundary_balance
+from wakeflow.foam.checkpoint import Checkpoint
+from wakeflow.foam.dictionaries import read_field
+from wakeflow.foam.forcing import Forcing, Loading
+from wakeflow.foam.grid import Array, read_grid
+from wakeflow.foam.holding import Hold, find_hold, held_zones
+from wakeflow.foam.installation import OpenFoam
+from wakeflow.foam.numerics import ATTEMPTS, numerics_for
+from wakeflow.foam.result import CONVERGED, RunResult
+from wakeflow.foam.setup import FlowSetup
+from wakeflow.foam.shedding import ZoneSource
+from wakeflow.foam.soundness import (
+    BALANCE_LIMIT,
+    Flow,
+    change_to_come,
+    field_change,
+    unphysical,
+    unrealisable_share,
+)
+from wakeflow.foam.stepping import DivergenceError, Stepper
+
+Progress = Callable[[str], None]
+
+_WHAT_TO_TRY = (
+    "Try a finer mesh, a longer tunnel behind the last rotor, a lower thrust or more inflow "
+    "turbulence; if the closure's constants were changed, try its defaults."
+)
+# Strides after which loads that still swing, as they can in stall, take half steps.
+_PATIENCE = 20
+
+
+def solve_disks(
+    setup: FlowSetup,
+    mesh_folder: Path,
+    case: Path,
+    foam: OpenFoam,
+    ranks: int = 1,
+    progress: Progress = lambda message: None,
+) -> RunResult:
+    """Solve in the folder `case`, from its checkpoint if it has one.
+
+    A solution that runs away is started again with safer numerics, twice at most.
+    """
+    forcing = Forcing(setup, read_grid(mesh_folder))
+    state = Checkpoint.load(case)
+    while True:
+        try:
+            return _Attempt(forcing, mesh_folder, case, foam, ranks, state, progress).run()
+        except DivergenceError as error:
+            if state.attempt + 1 == ATTEMPTS:
+                raise DivergenceError(f"diverged: {error}\n{_WHAT_TO_TRY}") from None
+            progress("diverged; starting again with safer numerics")
+            state = Checkpoint(attempt=state.attempt + 1, seconds=state.seconds)
+
+
+class _Attempt:
+    """One solve with one set of numerics."""
+
+    def __init__(
+        self,
+        forcing: Forcing,
+        mesh_folder: Path,
+        case: Path,
+        foam: OpenFoam,
+        ranks: int,
+        state: Checkpoint,
+        progress: Progress,
+    ) -> None:
+        self.forcing, self.setup, self.grid = forcing, forcing.setup, forcing.grid
+        self.case, self.state, self.progress = case, state, progress
+        self.numerics = numerics_for(self.setup.closure, state.attempt)
+        held = held_zones(self.setup, self.grid)
+        if state.iteration == 0:
+            files.clear_solution(case)
+            state.save(case)
+            files.link_mesh(mesh_folder, case)
+            files.write_case(case, self.setup, self.grid, self.numerics, forcing.zones | held)
+        else:
+            progress(f"resuming from iteration {state.iteration}")
+        self.stepper = Stepper(case, foam, len(self.grid), ranks, state.iteration)
+        self.stepper.seconds, self.stepper.residuals = state.seconds, state.residuals
+        self.hold: Hold = (
+            state.hold()
+            if state.iteration
+            else find_hold(self.setup, self.grid, held, self.stepper)
+        )
+
+    def run(self) -> RunResult:
+        setup, state = self.setup, self.state
+        flow = self._read_flow()
+        wanted = self.forcing.respond(flow.velocity, None, 1.0)
+        if state.iteration:
+            wanted = self._respond(flow, state.loading(wanted))
+        while True:
+            applied, before = wanted, flow
+            self.stepper.advance(self._stride(), *self._sources(applied, flow))
+            flow = self._read_flow()
+            if fault := unphysical(flow, setup, final=False):
+                raise DivergenceError(f"at iteration {self.stepper.iteration} {fault}")
+            wanted = self._respond(flow, applied)
+            load_change = self.forcing.load_change(applied, wanted) / self._relaxation()
+            self._record(applied, field_change(before, flow, setup.ambient.speed), load_change)
+            left = max(change_to_come([row["field_change"] for row in state.history]), load_change)
+            self.progress(
+                f"iteration {state.iteration}: change to come {min(left, 1):.1e}, "
+                f"aim {setup.tolerance:.0e}"
+            )
+            out_of_iterations = state.iteration >= setup.max_iterations
+            if left < setup.tolerance or out_of_iterations:
+                errors = self._balance_errors(applied, flow)
+                # Further iterations can mend the balance only while the flow still changes.
+                hopeless = left < 0.02 * setup.tolerance or out_of_iterations
+                if max(errors) < 0.7 * BALANCE_LIMIT or hopeless:
+                    return self._finish(applied, flow, left, errors)
+
+    def _stride(self) -> int:
+        return max(min(self.numerics.stride, self.setup.max_iterations - self.stepper.iteration), 1)
+
+    def _relaxation(self) -> float:
+        return self.numerics.load_relaxation * (1 if len(self.state.history) < _PATIENCE else 0.5)
+
+    def _respond(self, flow: Flow, applied: Loading) -> Loading:
+        return self.forcing.respond(flow.velocity, applied, self._relaxation())
+
+    def _sources(self, loading: Loading, flow: Flow) -> tuple[Array, list[ZoneSource]]:
+        acceleration = self.forcing.acceleration(loading)
+        if self.hold.acceleration is not None:
+            acceleration += self.hold.acceleration
+        shed = self.forcing.turbulence(loading, flow.velocity, flow.k)
+        return acceleration / files.FORCE_RATE, self.hold.sources + shed
+
+    def _read_flow(self) -> Flow:
+        velocity, energy = (
+            self.stepper.read("U"),
+            self.stepper.read(self.setup.closure.energy_field),
+        )
+        if self.setup.closure.solves_stresses:
+            return Flow(velocity, 0.5 * energy[:, [0, 3, 5]].sum(axis=1), energy)
+        return Flow(velocity, energy)
+
+    def _record(self, applied: Loading, field_change: float, load_change: float) -> None:
+        state = self.state
+        state.iteration, state.seconds = self.stepper.iteration, self.stepper.seconds
+        row: dict[str, float] = {"iteration": state.iteration}
+        for number, loads in enumerate(applied.rotors, start=1):
+            row |= {f"thrust_n_{number}": loads.thrust, f"torque_n_m_{number}": loads.torque}
+        state.history.append(row | {"field_change": field_change, "load_change": load_change})
+        state.remember(applied, self.hold)
+        state.save(self.case)
+        self.stepper.drop_other_times()
+        write_csv(self.case / "history.csv", pd.DataFrame(state.history))
+        write_csv(self.case / "residuals.csv", pd.DataFrame(state.residuals))
+
+    def _balance_errors(self, applied: Loading, flow: Flow) -> tuple[float, float]:
+        found = boundary_balance(self.stepper.gather(), self.grid, self.setup)
+        return self.forcing.errors(found, applied, flow.velocity, self.hold.acceleration)
+
+    def _finish(
+        self, applied: Loading, flow: Flow, left: float, errors: tuple[float, float]
+    ) -> RunResult:
+        state, final = self.state, self.case / str(self.state.iteration)
+        force = read_field(final / files.FORCE_FIELD, len(self.grid), 3)
+        self.stepper.remove_processors()
+        # Allrun then reaches the same solution from the start, or holds it from here.
+        files.write_force(self.case / "0", force)
+        files.write_control(self.case, None, 2 * state.iteration, state.iteration)
+        write_csv(self.case / "source_table.csv", self.forcing.source_table(applied, flow.velocity))
+        return RunResult(
+            status=self._status(applied, flow, force, left, errors),
+            time=final.name,
+            turbines=self.forcing.turbine_results(applied, flow.velocity),
+            cells=len(self.grid),
+            iterations=state.iteration,
+            solver_seconds=state.seconds,
+            momentum_error=errors[0],
+            torque_error=errors[1],
+            notes=self._doubts(applied, flow, errors[1]),
+        )
+
+    def _status(
+        self, applied: Loading, flow: Flow, force: Array, left: float, errors: tuple[float, float]
+    ) -> str:
+        if fault := unphysical(flow, self.setup, final=True):
+            return f"unphysical: {fault}"
+        if left >= self.setup.tolerance:
+            return (
+                f"not settled after {self.state.iteration} iterations: raise solver.max_iterations"
+            )
+        meant = self._sources(applied, flow)[0]
+        if not np.allclose(force, meant, rtol=1e-6, atol=1e-6 * np.abs(meant).max()):
+            return "unbalanced: the force that OpenFOAM saved is not the source table's"
+        if errors[0] > BALANCE_LIMIT:
+            return f"unbalanced: thrust differs from the momentum balance by {errors[0]:.1%}"
+        if errors[1] > 10 * BALANCE_LIMIT:
+            return f"unbalanced: torque differs from the momentum balance by {errors[1]:.1%}"
+        return CONVERGED
+
+    def _doubts(self, applied: Loading, flow: Flow, torque_error: float) -> list[str]:
+        notes = ["diverged at first, solved with safer numerics"] if self.state.attempt else []
+        for number, (turbine, loads) in enumerate(
+            zip(self.setup.turbines, applied.rotors, strict=True), start=1
+        ):
+            notes += [f"turbine {number}: {doubt}" for doubt in turbine.disk.doubts(loads)]
+        if torque_error > BALANCE_LIMIT:
+            notes.append(f"the mesh conserves swirl only to {torque_error:.1%} of the torque")
+        if (flow.velocity[self.grid.patches["outlet"].cells, 0] < 0).any():
+            notes.append("air flows back in at the outlet: lengthen tunnel.downstream")
+        if (share := unrealisable_share(flow, self.setup.ambient.speed)) > 0.01:
+            notes.append(f"the stresses are not realisable in {share:.0%} of the turbulent cells")
+        return notes

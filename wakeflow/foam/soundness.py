@@ -1,0 +1,58 @@
+"""Whether a flow is physical, and whether it has settled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wakeflow.foam.grid import Array
+from wakeflow.foam.setup import FlowSetup
+
+# The most by which the domain's momentum balance may differ from the reported loads.
+BALANCE_LIMIT = 0.01
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Velocity and turbulent energy in every cell; `stresses` if the closure solves them."""
+
+    velocity: Array
+    k: Array
+    stresses: Array | None = None
+
+
+def unphysical(flow: Flow, setup: FlowSetup, *, final: bool) -> str | None:
+    """What is wrong with a flow. While it develops it may be further out than at the end."""
+    if not (np.isfinite(flow.velocity).all() and np.isfinite(flow.k).all()):
+        return "its fields are not finite"
+    speed, leeway = setup.ambient.speed, 1 if final else 3
+    fastest = np.linalg.norm(flow.velocity, axis=1).max()
+    if fastest > 3 * leeway * speed:
+        return f"its speed reaches {fastest:.3g} m/s in an inflow of {speed:.3g} m/s"
+    if flow.k.min() < 0 or flow.k.max() > leeway**2 * speed**2:
+        return f"its turbulent energy runs from {flow.k.min():.3g} to {flow.k.max():.3g} m²/s²"
+    return None
+
+
+def unrealisable_share(flow: Flow, speed: float) -> float:
+    """The share of turbulent cells whose shear stresses exceed what the normal ones allow."""
+    if flow.stresses is None:
+        return 0.0
+    turbulent = flow.k > 1e-4 * speed**2
+    xx, xy, xz, yy, yz, zz = flow.stresses[turbulent].T
+    excess = np.max([xy**2 - xx * yy, xz**2 - xx * zz, yz**2 - yy * zz], axis=0)
+    return float((excess > 0.01 * flow.k[turbulent] ** 2).sum() / max(turbulent.sum(), 1))
+
+
+def field_change(before: Flow, after: Flow, speed: float) -> float:
+    """The largest change in any cell: of velocity over U∞, or of k over ten times its peak."""
+    velocity = np.abs(after.velocity - before.velocity).max() / speed
+    energy = np.abs(after.k - before.k).max() / (10 * max(after.k.max(), 1e-3 * speed**2))
+    return float(max(velocity, energy))
+
+
+def change_to_come(changes: list[float]) -> float:
+    """All further change, if it goes on shrinking as it did; never less than half the last."""
+    if len(changes) < 2:
+        return np.inf
+    ratio = min(changes[-1] / max(changes[-2], 1e-300), 0.75)
+    return changes[-1] * max(ratio / (1 - ratio), 0.5)

@@ -1,0 +1,134 @@
+"""Advance a case by some iterations, on one rank or several, and read what it saved."""
+
+import re
+import shutil
+import time
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from foamlib import FoamFile
+
+from wakeflow.errors import RunError
+from wakeflow.foam import case as files
+from wakeflow.foam.dictionaries import read_field, write_dictionary
+from wakeflow.foam.grid import Array
+from wakeflow.foam.installation import OpenFoam, ProgramError
+from wakeflow.foam.shedding import ZoneSource
+
+
+class DivergenceError(RunError):
+    """A solution that ran away, which safer numerics may cure."""
+
+
+class Stepper:
+    """Runs simpleFoam in strides; whole-mesh arrays go in and out however the case is split."""
+
+    def __init__(self, case: Path, foam: OpenFoam, cells: int, ranks: int, iteration: int) -> None:
+        self.case, self.foam, self.cells, self.ranks = case, foam, cells, ranks
+        self.iteration = iteration
+        self.seconds = 0.0
+        self.residuals: list[dict[str, float]] = []
+        self._split_as_asked()
+
+    def advance(
+        self,
+        iterations: int,
+        target: Array,
+        sources: Iterable[ZoneSource],
+        rate: float = files.FORCE_RATE,
+    ) -> None:
+        """Iterate with the velocity drawn to `target` at `rate`, and the turbulence `sources`."""
+        for folder, cells in self._parts:
+            files.write_force(folder / str(self.iteration), target[cells])
+        files.write_sources(self.case, sources, rate)
+        files.write_control(self.case, self.iteration, self.iteration + iterations)
+        started = time.monotonic()
+        try:
+            log = self.foam.run(["simpleFoam"], self.case, ranks=self.ranks)
+        except ProgramError as error:
+            if error.overflowed:
+                raise DivergenceError(str(error)) from None
+            raise
+        finally:
+            self.seconds += time.monotonic() - started
+        self.residuals += initial_residuals(log)
+        self.iteration += iterations
+
+    def read(self, field: str) -> Array:
+        components = files.COMPONENTS.get(field, 1)
+        values = np.empty((self.cells, components) if components > 1 else self.cells)
+        for folder, cells in self._parts:
+            count = self.cells if isinstance(cells, slice) else len(cells)
+            values[cells] = read_field(folder / str(self.iteration) / field, count, components)
+        return values
+
+    def drop_other_times(self) -> None:
+        """Keep the start and the present iteration."""
+        for folder in {self.case, *self._processors()}:
+            for saved in files.time_folders(folder):
+                if saved.name not in ("0", str(self.iteration)):
+                    shutil.rmtree(saved)
+
+    def gather(self) -> Path:
+        """The folder of the present fields on the whole mesh."""
+        if self._processors() and self.iteration:
+            self.foam.run(["reconstructPar", "-time", str(self.iteration), "-no-sets"], self.case)
+        return self.case / str(self.iteration)
+
+    def remove_processors(self) -> None:
+        for folder in self._processors():
+            shutil.rmtree(folder)
+
+    def _processors(self) -> list[Path]:
+        count = len(list(self.case.glob("processor[0-9]*")))
+        return [self.case / f"processor{rank}" for rank in range(count)]
+
+    def _split_as_asked(self) -> None:
+        """Resume on any number of ranks, also from a split or a gathering that was cut short."""
+        unfinished = self.case / "system" / "splitting"
+        if not unfinished.exists():
+            self.drop_other_times()
+            if len(self._processors()) == self.ranks:
+                return
+            self.gather()
+        unfinished.touch()
+        for folder in self.case.glob("processor[0-9]*"):
+            shutil.rmtree(folder)
+        if self.ranks > 1:
+            write_decomposition(self.case, self.ranks)
+            files.write_control(self.case, self.iteration, self.iteration + 1)
+            self.foam.run(["decomposePar", "-time", str(self.iteration)], self.case)
+        unfinished.unlink()
+
+    @cached_property
+    def _parts(self) -> list[tuple[Path, Any]]:
+        if self.ranks == 1:
+            return [(self.case, slice(None))]
+        addressing = Path("constant", "polyMesh", "cellProcAddressing")
+        return [(p, np.asarray(FoamFile(p / addressing)[None])) for p in self._processors()]
+
+
+def write_decomposition(case: Path, ranks: int) -> None:
+    """Slices along the flow, and across it too when there are many. Debian's build has no scotch."""
+    across = max(n for n in range(1, int((ranks / 4) ** (1 / 3)) + 2) if ranks % n**2 == 0)
+    across = across if ranks >= 16 else 1
+    split = {"n": [ranks // across**2, across, across], "order": "xyz"}
+    write_dictionary(
+        case / "system" / "decomposeParDict",
+        {"numberOfSubdomains": ranks, "method": "hierarchical", "coeffs": split},
+    )
+
+
+def initial_residuals(log: str) -> list[dict[str, float]]:
+    """A row for each iteration in a solver's log, with each field's first residual."""
+    rows: list[dict[str, float]] = []
+    pattern = r"^Time = (\S+)|Solving for (\w+), Initial residual = ([^,]+),"
+    for iteration, field, residual in re.findall(pattern, log, flags=re.MULTILINE):
+        if iteration:
+            rows.append({"iteration": float(iteration)})
+        elif rows:
+            rows[-1].setdefault(field, float(residual))
+    return rows

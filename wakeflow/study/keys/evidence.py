@@ -1,0 +1,95 @@
+"""What the runs are compared with, and which further figures are drawn."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from wakeflow.files import InputPath, StrictModel
+from wakeflow.wake.measured import ProfileFile
+
+
+class Campaign(StrictModel):
+    """Raw records that an instrument's package reduces."""
+
+    instrument: ClassVar[str]
+
+    @property
+    def path(self) -> Path:
+        (path,) = self.__dict__.values()
+        return Path(path)
+
+
+class HotwireCampaign(Campaign):
+    """A hot-wire campaign, whose profiles are scored like any other."""
+
+    instrument = "hotwire"
+    campaign: InputPath = Field(description="The campaign file.")
+
+
+class PressureCampaign(Campaign):
+    """Blade-surface pressures, whose loads are scored against BEM and CFD."""
+
+    instrument = "pressure"
+    pressure: InputPath = Field(description="The campaign file.")
+
+
+class InflowCampaign(Campaign):
+    """Records of a blade-mounted five-hole probe."""
+
+    instrument = "inflow"
+    inflow_probe: InputPath = Field(description="The campaign file.")
+
+
+def _kind(entry: Any) -> str:
+    """Told by the key, so that a fault is reported against the right kind of entry alone."""
+    keys = entry if isinstance(entry, dict) else getattr(entry, "__dict__", {})
+    found = (key for key in ("campaign", "pressure", "inflow_probe") if key in keys)
+    return f"<{next(found, 'file')}>"
+
+
+Measurement = Annotated[
+    Annotated[ProfileFile, Tag("<file>")]
+    | Annotated[HotwireCampaign, Tag("<campaign>")]
+    | Annotated[PressureCampaign, Tag("<pressure>")]
+    | Annotated[InflowCampaign, Tag("<inflow_probe>")],
+    Discriminator(_kind),
+]
+
+
+class External(StrictModel):
+    """A flow solved elsewhere, which is sampled and scored as one more run."""
+
+    name: str = Field(min_length=1, description="Its name in the results.")
+    source: InputPath = Field(description="An OpenFOAM case's folder, or a VTK file.")
+    closure: str = Field("external", description="The label that it is drawn under.")
+    origin: tuple[float, float, float] = Field(
+        (0.0, 0.0, 0.0), description="Where our (0, 0, 0) lies in its coordinates, m."
+    )
+
+
+class Published(StrictModel):
+    """A figure from the literature, shown beside ours."""
+
+    label: str = Field(description="Its source, and whether it was measured or computed.")
+    quantity: str = Field(description="A column of summary.csv, or `u` for the lowest speed.")
+    value: float = Field(description="In SI units.")
+    turbine: int = Field(1, ge=1, description="The turbine, counted from 1.")
+    station: str | None = Field(None, description="The station, for `u`.")
+
+    @model_validator(mode="after")
+    def _known_quantity(self) -> Self:
+        known = ("u", "rpm", "ct", "cp", "thrust_n", "torque_n_m")
+        if self.quantity not in known:
+            raise ValueError(f"`quantity` should be one of {', '.join(known)}")
+        if (self.quantity == "u") != (self.station is not None):
+            raise ValueError("`quantity: u` and `station` go together")
+        return self
+
+
+class SweepFigure(StrictModel):
+    """One result against one swept key, by closure."""
+
+    x: str = Field(description="A swept key, or a column of summary.csv.")
+    y: str = Field(description="A column of summary.csv, or a score such as `rmse_u`, `bias_uu`.")
+    turbine: int | None = Field(None, ge=1, description="Only this turbine, counted from 1.")
