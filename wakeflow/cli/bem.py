@@ -49,7 +49,7 @@ def bem(
     )
     doubts = [solved.doubts(point) for point in range(len(ratios))]
     if table:
-        _refuse_to_replace(table, [study, *spec.files])
+        refuse_to_replace(table, [study, *spec.files])
         loads = {ratio: solved.source_table(point) for point, ratio in enumerate(ratios)}
         write_csv(table, pd.concat(loads, names=["tsr"]).reset_index("tsr"))
     for ratio, sentences in zip(ratios, doubts, strict=True):
@@ -79,7 +79,7 @@ def polar(
     for sentence in doubts:
         typer.echo(f"note: {sentence}", err=True)
     if out:
-        _refuse_to_replace(out, [Path(section)])
+        refuse_to_replace(out, [Path(section)])
         write_text(out, text)
     else:
         typer.echo(text, nl=False)
@@ -95,6 +95,6 @@ def _numbers(text: str, option: str) -> list[float]:
     return numbers
 
 
-def _refuse_to_replace(output: Path, inputs: list[Path]) -> None:
+def refuse_to_replace(output: Path, inputs: list[Path]) -> None:
     if output.resolve() in [path.resolve() for path in inputs]:
         raise InputError(f"{output} is an input; write the result to another file")

@@ -123,13 +123,24 @@ def _bilinear(table: np.ndarray, row: float, column: float) -> float:
 
 
 @njit(cache=True)
-def pitch_rates(c: Constants, error: float, integral: float, pitch: float) -> tuple[float, float]:
+def _pitch_rates(c: Constants, error: float, integral: float, pitch: float) -> tuple[float, float]:
     """Rates of the PI controller's integral, which stops at the limits, and of the pitch."""
     command = c.kp * error + integral
     room_below, room_above = max(command - c.pitch_min, 0.0), max(c.pitch_max - command, 0.0)
     integrating = _clip(c.ki * error, -room_below / _LIMITER_LAG, room_above / _LIMITER_LAG)
     following = (_clip(command, c.pitch_min, c.pitch_max) - pitch) / c.pitch_lag
     return integrating, _clip(following, -c.pitch_rate_limit, c.pitch_rate_limit)
+
+
+@njit(cache=True)
+def follow_speed_error(c: Constants, error: np.ndarray, pitch: float, step: float) -> np.ndarray:
+    """The pitch in open loop, for a speed error given at every step, from a drive at rest."""
+    integral, pitches = pitch - c.kp * error[0], np.empty(error.size)
+    for n in range(error.size):
+        pitches[n] = pitch
+        integrating, pitching = _pitch_rates(c, error[n], integral, pitch)
+        integral, pitch = integral + step * integrating, pitch + step * pitching
+    return pitches
 
 
 @njit(cache=True)
@@ -179,7 +190,7 @@ def rates(
     out[POWER_ORDER] = (demand - y[POWER_ORDER]) / c.controller_lag
     out[POWER] = (y[POWER_ORDER] - y[POWER]) / c.generator_lag
     error = _linear(tables.speed_setpoint, y[SETPOINT] / c.setpoint_step) - speed
-    out[PITCH_INTEGRAL], out[PITCH] = pitch_rates(c, error, y[PITCH_INTEGRAL], y[PITCH])
+    out[PITCH_INTEGRAL], out[PITCH] = _pitch_rates(c, error, y[PITCH_INTEGRAL], y[PITCH])
     return wind, torque, thrust, shaft_torque, braking, fore_aft, lateral
 
 

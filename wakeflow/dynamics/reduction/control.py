@@ -1,0 +1,48 @@
+"""The controller's limits and laws, read from how the turbine answered its commands."""
+
+import numpy as np
+import pandas as pd
+
+from wakeflow.errors import InputError
+
+_MARGIN = 0.1  # of the record's range; a ramp is fitted between these margins
+_AT_REST = 0.01
+_FOLLOWING = 0.02  # p.u.; closer to its limit than this, the turbine had wind enough
+
+
+def find_ramps(time_s: np.ndarray, values: np.ndarray, falling: bool = False) -> pd.DataFrame:
+    """A row for each sweep across the record's range, such as the pitch in an emergency stop.
+
+    `start_s` is where the fitted line leaves the level of rest, and `delay_s` its distance from
+    the last sample at rest. Over many ramps, the least delay bounds the drive's own.
+    """
+    signal = -values if falling else values
+    span = np.ptp(signal)
+    low, high = signal.min() + _MARGIN * span, signal.max() - _MARGIN * span
+    outside = np.flatnonzero((signal < low) | (signal > high))
+    crossing = (signal[outside[:-1]] < low) & (signal[outside[1:]] > high) & (np.diff(outside) > 2)
+    rows = []
+    for before, after in zip(outside[:-1][crossing], outside[1:][crossing], strict=True):
+        time, ramp = time_s[before + 1 : after] - time_s[before], signal[before + 1 : after]
+        rate, offset = np.polyfit(time, ramp, 1)
+        earlier = signal[max(2 * before - after, 0) : before + 1]
+        rest = np.median(earlier[earlier < low])
+        at_rest = np.flatnonzero(signal[: before + 1] <= rest + _AT_REST * span)[-1]
+        start = time_s[before] + (rest - offset) / rate
+        rows.append((start, rate, start - time_s[at_rest], np.corrcoef(time, ramp)[0, 1] ** 2))
+    if not rows:
+        raise InputError(f"the record holds no {'falling' if falling else 'rising'} ramp")
+    return pd.DataFrame(rows, columns=["start_s", "rate_per_s", "delay_s", "r_squared"])
+
+
+def fit_speed_setpoint(
+    limit_pu: np.ndarray, power_pu: np.ndarray, speed_pu: np.ndarray
+) -> dict[str, float]:
+    """The curtailed speed law, from the mean speed at each limit while the wind sufficed."""
+    held = (np.abs(power_pu - limit_pu) < _FOLLOWING) & (limit_pu > 0) & (speed_pu > 0)
+    means = pd.Series(speed_pu[held]).groupby(limit_pu[held].round(2)).mean()
+    means = means[(means < 1 - _FOLLOWING) & (means.index > 0)]
+    if len(means) < 2:
+        raise InputError("the speed law needs two or more limits that held the rotor below rated")
+    exponent, intercept = np.polyfit(np.log(2 * means.index.to_numpy()), np.log(means), 1)
+    return {"speed_at_half_power": float(np.exp(intercept)), "speed_exponent": float(exponent)}
