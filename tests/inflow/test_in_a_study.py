@@ -1,0 +1,47 @@
+import json
+import shutil
+
+import pytest
+from pytest import approx
+
+from wakeflow.errors import InputError
+from wakeflow.files import read_csv, read_yaml
+from wakeflow.report.section import save_figure
+from wakeflow.report.sections.inflow import section
+from wakeflow.study import load_study
+from wakeflow.study.instruments import inflow
+
+
+@pytest.fixture(scope="module")
+def case(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("case")
+    shutil.copytree(repository / "cases/inflow-probe", folder, dirs_exist_ok=True)
+    settings = read_yaml(folder / "probe.yaml")
+    settings["synthetic"] |= {"duration_s": 60, "gaps": []}
+    (folder / "probe.yaml").write_text(json.dumps(settings))
+    assert inflow.reduce(folder / "probe.yaml", folder / "out") == []
+    return folder
+
+
+def test_inputs_include_the_calibration_and_the_generators_blade(case):
+    names = {path.name for path in inflow.inputs(case / "probe.yaml")}
+    assert names == {"probe.yaml", "angle_polynomials.csv", "blade.csv", "naca4418.csv"}
+
+
+def test_bem_recovers_the_generated_free_wind(case):
+    inflow.compare(case / "out", load_study(case).study, {})
+    free = read_csv(case / "out/free_wind.csv")
+    assert free["free_wind"].to_numpy() == approx(free["free_wind_true"].to_numpy(), abs=0.06)
+    assert (free["axial_induction"] > 0.15).all()
+    page = section(case / "out")
+    assert page.synthetic
+    assert [table.name for table in page.tables] == ["records", "uncertainty", "recovery"]
+    assert save_figure(page.figures[1], case / "figures").is_file()
+
+
+def test_a_study_that_differs_from_the_campaign_is_named(case):
+    study = load_study(case, ["turbines.1.rotation=anticlockwise"]).study
+    inflow.compare(case / "out", study, {})
+    assert any("turns the other way" in text for text in section(case / "out").warnings)
+    with pytest.raises(InputError, match="names turbine 2, but the study has 1"):
+        inflow.compare(case / "out", study.model_copy(update={"turbines": study.turbines[:1]}), {})
