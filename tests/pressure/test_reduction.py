@@ -130,9 +130,17 @@ def test_a_stuck_tap_is_named_and_filled(rig):
 
 
 def test_a_parked_rotor_is_one_cycle_without_centrifugal_term(tmp_path):
-    result = Rig(tmp_path, rpm=0).reduce()
+    rig = Rig(tmp_path, rpm=0)
+    with pytest.raises(InputError, match="hardly turns"):  # a dead encoder looks the same
+        rig.reduce()
+    result = rig.reduce(conditions=rig.settings["conditions"] | {"rpm": 0})
     assert result.tables["sections"]["q_pa"].tolist() == pytest.approx([50] * 3)
     assert (result.summary["cycles"], result.summary["power_w"]) == (1, 0)
+
+
+def test_a_unit_in_a_heading_is_converted(rig):
+    rig.record["U30 [kPa]"] = rig.record.pop("U30") / 1000
+    assert rig.reduce().summary["thrust_n"] == pytest.approx(THRUST)
 
 
 def test_a_pulse_gives_the_same_loads_as_an_encoder(rig):

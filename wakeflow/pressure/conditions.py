@@ -76,6 +76,11 @@ def read_conditions(record: Record, spec: ConditionsSpec, mast: Mast) -> Conditi
     if not np.isfinite(rpm).any():
         raise InputError(f"{record.path}: too short for a rotor speed; lower `speed_lag`")
     is_parked = bool(np.nanmedian(rpm) < _PARKED_RPM)
+    if is_parked and spec.rpm is None:
+        raise InputError(
+            f"{record.path}: the azimuth hardly turns; check its channel and the unit of time, "
+            "or set `conditions.rpm: 0` for a parked rotor"
+        )
     has_revolutions = not is_parked and bool(np.isfinite(azimuth).any())
     bounds = revolution_starts(azimuth) if has_revolutions else np.array([0, record.samples])
     if is_parked:

@@ -111,6 +111,8 @@ def read_layout(campaign: Campaign, channels: Sequence[str] = ()) -> Layout:
             f"{source}: no station has taps on both surfaces and along the chord; "
             "list them in a table named by `taps`"
         )
+    if len(layout.full) == 1 and not spec.zero_load_at_ends:
+        raise InputError(f"{source}: one station spans nothing; keep `blade.zero_load_at_ends`")
     if spec.root_radius is not None and spec.root_radius > layout.full[0].radius:
         raise InputError(f"{source}: has taps inside `blade.root_radius`; correct one of them")
     known = {channel_key(tap.channel) for _, tap in placed}

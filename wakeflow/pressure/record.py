@@ -1,6 +1,7 @@
 """One run's channels in physical units, whatever file they came from."""
 
 import difflib
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -15,6 +16,7 @@ from wakeflow.pressure.campaign import RecordSpec
 
 __all__ = ["Record", "read_record", "record_files"]
 
+_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 _LONGEST_GAP = 10  # times the recorded length: beyond it the clock is wrong, not the record
 
 
@@ -135,7 +137,8 @@ def _read_recording(spec: RecordSpec) -> Record:
         raise InputError(f"{spec.file}: states no time; add a time column or `record.rate_hz`")
     kind = spec.tap_values or ("counts" if spec.calibration else "pascal")
     errors = np.zeros(values.shape[1], dtype=np.uint8)
-    names, units = list(recording.names), list(recording.units)
+    units = list(recording.units)
+    names = [_UNIT.sub("", n) if u else n for n, u in zip(recording.names, units, strict=True)]
     notes = [f"{spec.file.name}: {note}." for note in recording.notes]
     if (dropped := np.isnan(values).all(axis=0)).any():
         notes = [f"{spec.file.name}: its clock shows {dropped.sum()} lost samples, left as gaps."]

@@ -80,6 +80,9 @@ def reduce_stations(run: Run) -> tuple[list[StationSeries], np.ndarray]:
         inner = [results[s].wind_pressure for s in reference_stations(run.campaign, run.layout)]
         offset = corrections.reference_offset(setting.factor, inner)
     for result in results.values():
+        if still := int(np.sum(result.series["q_pa"] <= offset)):
+            place = f"r/R = {result.station.span:g}"
+            run.notes.append(f"At {place}, q is not above zero in {still} samples, left as gaps.")
         _normalise(result, offset)
         if result.station.is_full:
             _integrate(run, result)
