@@ -125,3 +125,9 @@ def test_k_is_not_counted_beside_the_stresses_it_is_made_of():
     runs = [Run("r", "lrr", 1)]
     (verdict,) = judge(score(profiles, runs), runs)
     assert (verdict.quantities, verdict.standings[0].rmse) == (("uu",), 1)
+
+
+def test_layouts_with_stations_of_their_own_are_not_pooled():
+    runs = [Run(s, "lrr", 1, stations=frozenset(s), swept={"turbines": s}) for s in "ab"]
+    lines = [line(source, station=s, u=1.0) for s in "ab" for source in (s, "measured")]
+    assert len(judge(score(table(*lines), runs), runs)) == 2

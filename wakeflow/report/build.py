@@ -58,8 +58,8 @@ def write_report(results: Path | str) -> Path:
 
 
 def _parts(results: Results, profile_set: ProfileSet) -> Iterator[tuple[str, Builder]]:
-    yield "profiles", partial(profiles.section, profile_set)
     yield "scores", partial(comparison.section, profile_set)
+    yield "profiles", partial(profiles.section, profile_set)
     yield "sweep", partial(sweeps.section, results)
     yield "loads", partial(loads.section, results)
     yield "flow", partial(flow.section, results)

@@ -122,14 +122,32 @@ def cell(value: Any, digits: int = 4) -> str:
         return str(value)
     number = float(value)
     if number.is_integer() and abs(number) < 1e12:
-        text = f"{number:,.0f}" if abs(number) >= 1e4 else f"{number + 0.0:.0f}"
-    elif math.isfinite(number) and 1e-4 <= abs(number) < 1e12:
-        decimals = max(0, digits - 1 - math.floor(math.log10(abs(number))))
-        text = f"{number:,.0f}" if abs(number) >= 1e4 else f"{number:.{decimals}f}"
-        text = min(text, repr(number), key=len)
-    else:
-        text = f"{number:.{digits - 1}e}"
-    return text.replace("-", "−")
+        return _fixed(number, 0)
+    if 1e-5 <= abs(number) < 1e12:
+        return _fixed(number, _decimals(number, digits))
+    return f"{number:.{digits - 1}e}".replace("-", "−")
+
+
+def column_cells(column: pd.Series, digits: int = 4) -> list[str]:
+    """A table's column, with its decimal points in line where the numbers are of one size."""
+    if column.dtype.kind == "f":
+        values = column.to_numpy(float, na_value=np.nan)
+        sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+        if len(sizes) and sizes.max() < min(1e12, 100 * sizes.min()) and sizes.max() > 1e-4:
+            most = max(_decimals(sizes.max(), digits), _decimals(sizes.min(), digits - 1))
+            exact = (d for d in range(most) if np.allclose(sizes.round(d), sizes, 1e-12, 0))
+            decimals = next(exact, most)
+            return [_fixed(v, decimals) if np.isfinite(v) else cell(v) for v in values]
+    return [cell(value, digits) for value in column]
+
+
+def _decimals(number: float, digits: int) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(number))))
+
+
+def _fixed(number: float, decimals: int) -> str:
+    grouping = "," if abs(number) >= 1e4 else ""
+    return f"{number + 0.0:{grouping}.{decimals}f}".replace("-", "−")
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:

@@ -14,7 +14,7 @@ import pandas as pd
 from ruamel.yaml import YAML
 
 from wakeflow.files import write_csv, write_json
-from wakeflow.report.labels import cell
+from wakeflow.report.labels import cell, column_cells
 from wakeflow.report.section import FigureItem, Section, TableItem, file_stem, save_figure
 from wakeflow.report.style import closure_colour, closure_label
 
@@ -83,13 +83,14 @@ class FigureFolder:
         data, synthetic = item.data, synthetic or item.synthetic
         write_csv(self.path / f"{stem}.csv", data.assign(synthetic=True) if synthetic else data)
         self.files.append(f"{stem}.csv")
+        columns = [column_cells(column) for _, column in data.head(_MOST_ROWS).items()]
         return {
             "stem": stem,
             "caption": item.caption,
             "synthetic": synthetic,
             "headings": [str(name) for name in data.columns],
             "numeric": [pd.api.types.is_numeric_dtype(dtype) for dtype in data.dtypes],
-            "rows": [list(map(cell, row)) for row in data.head(_MOST_ROWS).itertuples(index=False)],
+            "rows": list(zip(*columns, strict=True)),
             "omitted": max(0, len(data) - _MOST_ROWS),
         }
 

@@ -1,6 +1,8 @@
 """The Gaussian engineering wake of each setting, as profiles and scores like a run's."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,11 +44,20 @@ def gaussian_reference(results: Results, setting: int) -> Reference | None:
     low, high = FITTED_INTENSITY
     if not low <= _intensity(results, runs[0]) <= high:
         caveats.append(f"its growth rate was fitted to intensities of {low:.1%} to {high:.0%}")
+    if results.study(runs[0].name)["inflow"].get("profile"):
+        caveats.append("it takes the measured inflow profile as uniform")
     return Reference(profiles, scores, speed, caveats)
 
 
 def _intensity(results: Results, run: Run) -> float:
     return results.study(run.name)["inflow"].get("turbulence_intensity") or 0.0
+
+
+def _inflow(settings: Mapping[str, Any], z: np.ndarray, hub_height: float) -> np.ndarray:
+    """The undisturbed speed over U∞."""
+    if roughness := settings.get("roughness_length"):
+        return np.log(np.maximum(z / roughness, 1)) / np.log(hub_height / roughness)
+    return np.maximum(z / hub_height, 1e-3) ** (settings.get("shear_exponent") or 0.0)
 
 
 def _profile(results: Results, run: Run, name: str) -> pd.DataFrame:
@@ -59,8 +70,7 @@ def _profile(results: Results, run: Run, name: str) -> pd.DataFrame:
     thrust = numbers(loads, "ct")
     sources = [WakeSource(*rotor, ct) for rotor, ct in zip(rotors, thrust, strict=False)]
     wake = gaussian_wake(sources, _intensity(results, run), xyz)
-    shear = results.study(run.name)["inflow"].get("shear_exponent") or 0.0
-    inflow = (np.maximum(xyz[:, 2], 0) / rotors[0][2]) ** shear
+    inflow = _inflow(results.study(run.name)["inflow"], xyz[:, 2], rotors[0][2])
     return pd.DataFrame(dict(zip(COORDINATES, xyz.T, strict=True))).assign(
         source=GAUSSIAN,
         station=name,

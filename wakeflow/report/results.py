@@ -106,7 +106,8 @@ class Results:
         if len(sound) <= _MOST_LINES and len(settings) <= _MOST_SETTINGS:
             return sound
         fullest = max(sorted(settings), key=lambda i: sum(s.setting == i for s in sound))
-        return [series for series in sound if series.setting == fullest]
+        chosen = [series for series in sound if series.setting == fullest]
+        return chosen + [s for s in sound if s not in chosen and s.runs[0].name in self.imported]
 
     @cached_property
     def verdicts(self) -> list[Verdict]:

@@ -1,9 +1,11 @@
 """The one look of every figure: journal widths, and colours safe for colour-blind readers."""
 
+import math
 import zlib
 from typing import Any, Literal
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 __all__ = [
@@ -38,15 +40,17 @@ _SPARE_COLOURS = ("#E69F00", "#56B4E9", "#332288")
 _WIDTHS_INCH = {"single": 90 / 25.4, "double": 190 / 25.4}
 
 _STYLE: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.labelsize": 8,
-    "figure.labelsize": 8,
-    "figure.titlesize": 9,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "legend.fontsize": 7,
+    # Both fonts come with matplotlib. STIX matches journal text, and is quick to embed in a PDF.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.labelsize": 9,
+    "figure.labelsize": 9,
+    "figure.titlesize": 10,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "legend.fontsize": 8,
     "legend.frameon": False,
     "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
     "axes.linewidth": 0.6,
@@ -89,22 +93,22 @@ def new_figure(
     return figure, figure.subplots(rows, columns, **subplots)
 
 
-def shared_legend(figure: Figure, columns: int = 6) -> None:
-    """One legend above all panels, with each label once."""
+def shared_legend(figure: Figure, columns: int = 8) -> None:
+    """One legend above all panels, with each label once, in as few rows as fit."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
-    if entries:
-        # About 16 characters of legend text fit an inch; a handle takes the room of 8.
-        fitting = int(16 * figure.get_figwidth() / (max(map(len, entries)) + 8))
-        figure.legend(
-            list(entries.values()),
-            list(entries),
-            loc="outside upper center",
-            ncols=max(1, min(columns, fitting)),
-            columnspacing=1.4,
-        )
+    if not entries:
+        return
+    # About 17 characters of legend text fit an inch; a handle takes the room of 7.
+    widths = np.array([len(label) + 7 for label in entries])
+    for rows in range(math.ceil(len(widths) / columns), len(widths) + 1):
+        count = math.ceil(len(widths) / rows)
+        if sum(part.max() for part in np.array_split(widths, count)) < 17 * figure.get_figwidth():
+            break
+    handles, labels = list(entries.values()), list(entries)
+    figure.legend(handles, labels, loc="outside upper center", ncols=count, columnspacing=1.2)
 
 
 def closure_colour(closure: str) -> str:

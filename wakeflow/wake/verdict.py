@@ -71,12 +71,15 @@ class Verdict:
 def settings_of(runs: Iterable[Run]) -> list[Setting]:
     """Group a sweep's runs so that like is compared with like.
 
-    A swept key whose values never share a station, such as the position of a traverse arm,
-    does not start a new setting: its runs are parts of one simulated campaign.
+    Positions of the traverse arm that share no station do not start new settings, nor do keys
+    that move with them: those runs are parts of one simulated campaign.
     """
     primary = [run for run in runs if run.is_primary]
     keys = dict.fromkeys(key for run in primary for key in run.swept if key != CLOSURE_KEY)
-    distinguishing = [key for key in keys if not _splits_stations(key, primary)]
+    pooled = [key for key in keys if _splits_stations(key, primary)]
+    if not any(key.partition(".")[0] == "arm" for key in pooled):
+        pooled = []
+    distinguishing = [key for key in keys if key not in pooled]
     groups: dict[str, tuple[dict[str, Any], list[Run]]] = {}
     for run in primary:
         values = {key: run.swept[key] for key in distinguishing if key in run.swept}
@@ -101,9 +104,10 @@ def _identity(value: Any) -> str:
 def _splits_stations(key: str, runs: list[Run]) -> bool:
     stations: dict[str, set[str]] = {}
     for run in runs:
-        if run.stations is None:
-            return False
-        stations.setdefault(_identity(run.swept.get(key)), set()).update(run.stations)
+        if key in run.swept:
+            if not run.stations:
+                return False
+            stations.setdefault(_identity(run.swept[key]), set()).update(run.stations)
     return len(stations) > 1 and all(a.isdisjoint(b) for a, b in combinations(stations.values(), 2))
 
 

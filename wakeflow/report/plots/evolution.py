@@ -61,7 +61,7 @@ def evolution_in_plan(results: Results, quantity: str) -> list[Panel]:
         for radius, found in curves.items():
             values = [np.interp(radius, y, row, np.nan, np.nan) for row in grid.to_numpy()]
             found.append(Curve(series_look(results, series), x, np.array(values)))
-    label = "Deficit 1 − U/U∞" if quantity == "deficit" else "Intensity √(2k/3)/U∞"
+    label = "Deficit 1 − U/U∞" if quantity == "deficit" else "√(2k/3)/U∞"
     return [
         Panel(f"(y − y hub)/D = {radius:g}", "Distance from the first rotor (D)", label, found)
         for radius, found in curves.items()

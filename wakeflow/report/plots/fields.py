@@ -86,7 +86,7 @@ def plot_barycentric(axes: Axes, states: pd.DataFrame, **style: object) -> Axes:
         names = ("one-component", "two-component", "isotropic")
         places = (("right", "top", -3), ("left", "top", -3), ("center", "bottom", 3))
         for corner, name, (ha, va, lift) in zip(BARYCENTRIC_CORNERS, names, places, strict=True):
-            axes.annotate(name, corner, (0, lift), textcoords="offset points", ha=ha, va=va, size=6)
+            axes.annotate(name, corner, (0, lift), textcoords="offset points", ha=ha, va=va, size=7)
         axes.set(aspect="equal", xlim=(-0.04, 1.04), ylim=(-0.16, 0.96))
         axes.set_axis_off()
     dots = {"linestyle": "none", "marker": "o", "markersize": 2, "mew": 0, "alpha": 0.6} | style

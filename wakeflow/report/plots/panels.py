@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
@@ -83,7 +84,9 @@ def plot_panel(axes: Axes, panel: Panel) -> Axes:
     across.set_label_text(plain(panel.y_label))
     # A title at a fixed height spares matplotlib a costly search for free space.
     axes.set_title(plain(textwrap.shorten(panel.title, 60, placeholder="…")), y=1.0)
-    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
+    # Values have long labels, of which few fit side by side.
+    along.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
+    across.set_major_locator(MaxNLocator(4 if panel.upright else 6, steps=[1, 2, 2.5, 5, 10]))
     if panel.logarithmic:
         axes.set_yscale("log")
         axes.yaxis.set_minor_locator(NullLocator())
@@ -108,22 +111,34 @@ def panel_figure(
     columns = columns or (len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3)
     rows = math.ceil(len(panels) / columns)
     upright = panels[0].upright
-    aspect = (0.8, 0.66, 0.85, 0.95)[min(columns, 4) - 1] * (1.25 if upright else 1)
+    aspect = (0.75, 0.62, 0.85, 0.95)[min(columns, 4) - 1] * (1.15 if upright else 1)
+    aspect *= 0.85 if rows > 2 else 1
     shared: dict[str, Any] = {"sharex" if upright else "sharey": share}
     width: Literal["single", "double"] = "single" if columns == 1 else "double"
     figure, grid = new_figure(rows, columns, width, aspect=aspect, squeeze=False, **shared)
     for axes, panel in zip(grid.flat, panels, strict=False):
         plot_panel(axes, panel)
-        axes.tick_params(labelbottom=True)
     for axes in grid.flat[len(panels) :]:
         axes.remove()
-    for row in grid:
-        for axes in row[1:]:
-            if axes.get_ylabel() == row[0].get_ylabel():
-                axes.set_ylabel("")
+    _label_once(grid, len(panels))
     add_legend(figure)
     data = pd.concat([panel.table() for panel in panels], ignore_index=True)
     return FigureItem(name, caption, figure, data, synthetic)
+
+
+def _label_once(grid: NDArray[Any], count: int) -> None:
+    """Drop a label or title that repeats its neighbour's."""
+    columns = grid.shape[1]
+    cells = list(grid.flat)[:count]
+    texts = [(axes.get_title(), axes.get_xlabel(), axes.get_ylabel()) for axes in cells]
+    for index, (axes, (title, x_label, y_label)) in enumerate(zip(cells, texts, strict=True)):
+        axes.tick_params(labelbottom=True)
+        if index % columns and y_label == texts[index - 1][2]:
+            axes.set_ylabel("")
+        if index >= columns and title == texts[index - columns][0]:
+            axes.set_title("", y=1.0)
+        if index + columns < count and x_label == texts[index + columns][1]:
+            axes.set_xlabel("")
 
 
 def add_legend(figure: Figure) -> None:
@@ -165,7 +180,9 @@ def _draw_points(axes: Axes, curve: Curve, upright: bool) -> None:
     axes.plot(x[~doubtful], y[~doubtful], label=label, **style)
     if curve.uncertainty is not None:
         bars = axes.hlines if upright else axes.vlines
-        low, high = curve.y - curve.uncertainty, curve.y + curve.uncertainty
-        bars(curve.x, low, high, color=look.colour, linewidth=0.5, alpha=0.7, zorder=2.5)
+        at, value, spread = np.array([curve.x, curve.y, curve.uncertainty])[:, ~doubtful]
+        bars(at, value - spread, value + spread, color=look.colour, lw=0.5, alpha=0.7, zorder=2.5)
     if doubtful.any():
-        axes.plot(x[doubtful], y[doubtful], "x", color="#999999", mew=0.7, label="Flagged")
+        # Added as a bare artist, so that a wild point does not stretch the axes.
+        crosses = Line2D(x[doubtful], y[doubtful], ls="none", marker="x", c="#999999", mew=0.7)
+        axes.add_artist(crosses).set(label="Flagged", in_layout=False)

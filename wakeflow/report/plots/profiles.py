@@ -79,9 +79,9 @@ class ProfileSet:
         return {
             "u": ratio("u"),
             "deficit": "Deficit 1 − U/U∞",
-            "difference": "U − U measured (% of measured)",
-            "intensity": f"Intensity {root}/U∞",
-            "local_intensity": f"Local intensity {root}/|U|",
+            "difference": "Error in U (% of measured)",
+            "intensity": f"{root}/U∞",
+            "local_intensity": f"{root}/|U|",
             **{quantity: ratio(quantity) for quantity in QUANTITIES[1:]},
         }
 

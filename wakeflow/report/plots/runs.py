@@ -10,8 +10,8 @@ from wakeflow.report.style import COLOURS, REFERENCE
 from wakeflow.wake.profiles import numbers
 
 BLADE_LABELS = {
-    "axial_load_n_per_m": "Axial load, all blades (N/m)",
-    "tangential_load_n_per_m": "Tangential load, all blades (N/m)",
+    "axial_load_n_per_m": "Axial load (N/m)",
+    "tangential_load_n_per_m": "Tangential load (N/m)",
     "alpha_deg": "Angle of attack (°)",
 }
 _FIELD_COLOURS = {"p": 0, "U": 1, "k": 2, "R": 4, "o": 3, "e": 5}
@@ -51,8 +51,8 @@ def history_panels(results: Results) -> list[Panel]:
         if np.isfinite(changes := _positive(numbers(table, "field_change"))).any():
             change.append(Curve(look, iteration, changes))
     panels = [
-        Panel("", "Iteration", "Total thrust, from its last value (%)", thrust),
-        Panel("", "Iteration", "Change of the fields between checks", change, logarithmic=True),
+        Panel("", "Iteration", "Thrust less its last value (%)", thrust),
+        Panel("", "Iteration", "Change of the fields", change, logarithmic=True),
     ]
     return [panel for panel in panels if panel.curves]
 

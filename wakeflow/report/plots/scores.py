@@ -24,7 +24,7 @@ def plot_verdict(axes: Axes, verdict: Verdict) -> Axes:
         axes.annotate(cell(standing.rmse, 3), end, (3, 0), textcoords="offset points", va="center")
     if np.isfinite(verdict.measurement_uncertainty):
         label = "Measurement uncertainty"
-        axes.axvline(verdict.measurement_uncertainty, c="black", ls="--", lw=0.8, label=label)
+        axes.axvspan(0, verdict.measurement_uncertainty, color="#DDDDDD", zorder=0, label=label)
     names = [plain(closure_label(standing.closure)) for standing in verdict.standings]
     axes.set_yticks(range(len(names)), names)
     axes.set(xlabel=axis_label(f"rmse_{verdict.aspect}"), ylim=(len(names) - 0.4, -0.6))

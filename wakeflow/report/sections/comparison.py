@@ -25,9 +25,8 @@ _HEADINGS = {
     "rmse": "rms error",
     "bias": "Bias",
     "max_error": "Largest error",
-    "measurement_uncertainty": "Measurement ±",
+    "measurement_uncertainty": "Measured ±",
     "grid_uncertainty": "Grid ±",
-    "converged": "Converged",
 }
 
 
@@ -48,13 +47,17 @@ def section(profiles: ProfileSet) -> Section | None:
         )
         stretched = f" It is used outside its range: {listed(reference.caveats)}."
         paragraphs.append(text + (stretched if reference.caveats else ""))
-    by_station = results.scores.assign(quantity=results.scores["quantity"].map(ratio))
+    labels = {run.name: results.run_label(run) for run in results.runs if run.converged}
+    by_station = results.scores[results.scores["run"].isin(list(labels))]
+    by_station = by_station.assign(
+        run=by_station["run"].map(labels), quantity=by_station["quantity"].map(ratio)
+    )
     by_station = by_station[list(_HEADINGS)].dropna(axis=1, how="all").rename(columns=_HEADINGS)
     tables = [
         TableItem("errors", "Errors over all measured stations.", _pooled(profiles)),
         *_switch_tables(results),
         *_verdict_table(results),
-        TableItem("by-station", "Errors by run, station and quantity.", by_station),
+        TableItem("by-station", "Errors of the converged runs, by station.", by_station),
     ]
     figures = list(_figure(results))
     return Section("Scores", paragraphs, figures, tables, synthetic=results.synthetic)

@@ -122,7 +122,7 @@ def _mesh_figure(results: Results) -> Iterator[FigureItem]:
         if not cuts:
             return
         sizes = np.array([np.ptp(segments.reshape(-1, 2), axis=0) for segments in cuts.values()])
-        heights = np.minimum(sizes[:, 1] / sizes[:, 0], 0.45)
+        heights = np.minimum(sizes[:, 1] / sizes[:, 0], 0.38)
         figure, grid = new_figure(
             len(cuts),
             1,

@@ -94,5 +94,5 @@ def _blade_figure(results: Results) -> Iterator[FigureItem]:
     # A uniform disk has no blades, and so no angle of attack.
     panels = [panel for row in rows if row[-1].curves for panel in row]
     if panels:
-        caption = "Loads and angle of attack along the blades, as applied in the CFD."
+        caption = "Loads of all blades together, and angle of attack, as applied in the CFD."
         yield panel_figure("blades", caption, panels, columns=len(BLADE_LABELS))

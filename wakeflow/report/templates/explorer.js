@@ -74,14 +74,14 @@
     return [toX, toY];
   }
 
-  function drawCurve(svg, curve, place) {
+  function drawCurve(svg, curve, place, range) {
     const [series, x] = [data.series[curve.series], data.x[curve.x]];
     const group = add(svg, "g", { class: "curve", "data-series": curve.series });
     const path = (keep) => curve.y
       .map((y, i) => (keep(i) ? `${i && keep(i - 1) ? "L" : "M"}${place(x[i], y)}` : ""))
       .join("");
     const known = (i) => curve.y[i] !== null;
-    const spread = x.map((_, i) => i).filter((i) => known(i) && curve.spread?.[i] != null);
+    const spread = [...x.keys()].filter((i) => known(i) && !curve.doubtful?.[i] && curve.spread?.[i] != null);
     const edge = (sign) => spread.map((i) => place(x[i], curve.y[i] + sign * curve.spread[i]));
     if (series.points) {
       const [low, high] = [edge(-1), edge(1)];
@@ -90,8 +90,8 @@
       curve.y.forEach((y, i) => {
         const [cx, cy] = place(x[i], y);
         const cross = { d: `M${cx - 3} ${cy - 3}l6 6m0 -6l-6 6`, stroke: "#999" };
-        if (curve.doubtful?.[i]) add(group, "path", cross);
-        else add(group, "circle", { cx, cy, ...dot(series) });
+        if (!curve.doubtful?.[i]) add(group, "circle", { cx, cy, ...dot(series) });
+        else if (range[0] <= y && y <= range[1]) add(group, "path", cross);
       });
       return;
     }
@@ -111,7 +111,7 @@
     const [toX, toY] = drawAxes(svg, width, height, ...(panel.upright ? [value, along] : [along, value]));
     const place = (x, y) => (panel.upright ? [toX(y), toY(x)] : [toX(x), toY(y)]);
     const curves = visible(panel);
-    for (const curve of [...curves].reverse()) drawCurve(svg, curve, place);
+    for (const curve of [...curves].reverse()) drawCurve(svg, curve, place, valueRange);
     const marks = add(svg, "g");
     const follow = (event) => {
       const box = svg.getBoundingClientRect();
@@ -170,7 +170,8 @@
     const width = (charts.clientWidth - 16 * (columns - 1)) / columns;
     const ends = (curve) => curve.y.flatMap((y, i) => {
       const spread = curve.spread?.[i] ?? 0;
-      return y === null ? [] : [y - spread, y + spread];
+      const flagged = data.series[curve.series].points && curve.doubtful?.[i];
+      return y === null || flagged ? [] : [y - spread, y + spread];
     });
     const range = extent(panels.flatMap(visible).flatMap(ends));
     charts.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;

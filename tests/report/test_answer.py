@@ -1,0 +1,60 @@
+import pytest
+
+from tests.report.folders import write_results
+from wakeflow.files import read_csv, write_csv
+from wakeflow.report import headline, load_results
+from wakeflow.report.answer import doubts
+
+
+def test_the_answer_names_the_nearest_its_lead_and_both_uncertainties(drawn):
+    speed, stresses = headline(drawn)
+    assert speed.startswith("Mean speed: LRR is nearest. LRR has an rms error of 0.0210 U∞")
+    assert "0.030 less than SSG" in speed
+    assert "exceeds the grid uncertainty (0.0018) and the measurement uncertainty (0.010)" in speed
+    assert "No winner: LRR and SSG cannot be told apart" in stresses
+    assert "is within the measurement uncertainty" in stresses
+
+
+@pytest.mark.parametrize(
+    ("options", "said", "unsaid"),
+    [
+        ({}, "its lead is not fully tested", "exceeds the grid"),
+        ({"synthetic": True}, "No ranking: the measurement is synthetic", "LRR"),
+        ({"measured": False}, "no measured profile", "LRR"),
+        ({"failed": ["lrr-0"]}, "Not ranked: LRR", "LRR is nearest"),
+        ({"closures": ["ssg"]}, "Only SSG was scored", "nearest"),
+        ({"closures": ["ssg"], "failed": ["ssg-0"]}, "0 of 1 runs converged", "SSG"),
+    ],
+)
+def test_the_answer_claims_no_more_than_is_known(tmp_path, options, said, unsaid):
+    sentence = headline(write_results(tmp_path, **options))[0]
+    assert said in sentence
+    assert unsaid not in sentence
+
+
+def test_a_sweep_is_summed_up_over_its_settings(hundred_runs):
+    # k-ε's error falls and LRR's rises with each step; they are within 0.01 of each other in 5.
+    tally = "Over 25 compared settings, k-ε is nearest in 13, LRR is nearest in 7 and there is no"
+    assert tally in headline(hundred_runs)[0]
+
+
+def test_an_imported_flow_is_scored_apart_from_our_run_of_its_closure(tmp_path):
+    write_results(tmp_path, closures=["lrr", "ssg"])
+    summary = read_csv(tmp_path / "summary.csv")
+    write_csv(tmp_path / "summary.csv", summary.assign(status=["imported", "converged"]))
+    assert "lrr (unchecked) is nearest" in headline(tmp_path)[0]
+    assert "lrr-0: imported" in doubts(load_results(tmp_path))[0]
+
+
+def test_doubts_name_failures_notes_flags_and_a_measurement_in_the_wrong_unit(tmp_path):
+    write_results(tmp_path, failed=["ssg-0"])
+    summary = read_csv(tmp_path / "summary.csv")
+    write_csv(tmp_path / "summary.csv", summary.assign(notes="coarse mesh; stalled blade"))
+    profiles = read_csv(tmp_path / "profiles.csv")
+    profiles.loc[profiles["source"] == "measured", "u"] /= 10
+    write_csv(tmp_path / "profiles.csv", profiles)
+    failure, first, second, flagged, unit = doubts(load_results(tmp_path))
+    assert "ssg-0 (diverged)" in failure
+    assert (first, second) == ("Every run: coarse mesh.", "Every run: stalled blade.")
+    assert flagged.startswith("1 of 21 measured points")
+    assert "normalised: true" in unit

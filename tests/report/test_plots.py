@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.report.folders import OFFSETS, wake, write_results
+from wakeflow.errors import InputError
+from wakeflow.report import load_results, new_figure, plot_plan, plot_profile, plot_sweep
+from wakeflow.report.labels import axis_label, cell, column_cells, setting_label
+from wakeflow.report.plots.profiles import ProfileSet
+from wakeflow.report.sections import comparison
+from wakeflow.report.style import closure_colour
+
+
+def lines(axes):
+    return {line.get_label(): line for line in axes.lines}
+
+
+def test_a_profile_is_drawn_on_the_callers_axes_in_the_closures_colour(drawn):
+    _, axes = new_figure()
+    assert plot_profile(axes, load_results(drawn), "3D", "deficit") is axes
+    found = lines(axes)
+    assert found["LRR"].get_color() == closure_colour("lrr")
+    assert found["LRR"].get_ydata().max() == pytest.approx(0.6 / 1.45 - 0.021)
+    assert (len(found["Measured"].get_xdata()), len(found["Flagged"].get_xdata())) == (20, 1)
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("y/D", "Deficit 1 − U/U∞")
+
+
+def test_a_vertical_line_stands_upright_about_the_hub(tmp_path):
+    results = load_results(write_results(tmp_path, stations=[("up", 3, "z")]))
+    line = lines(plot_profile(new_figure()[1], results, "up"))["SSG"]
+    assert line.get_ydata()[line.get_xdata().argmin()] == 0
+
+
+def test_intensity_uses_only_the_components_that_were_measured(drawn):
+    measured, sst, *_ = ProfileSet(load_results(drawn)).panel("3D", "intensity").curves
+    truth = wake(np.array([[3.0, 0, 1]]))["uu"][0]
+    assert measured.y[10] == pytest.approx(truth**0.5 / 10)
+    assert sst.y[20] / measured.y[10] == pytest.approx((1 + 5 * 0.081) ** 0.5)
+    assert measured.uncertainty[10] == pytest.approx(((truth + 0.1) ** 0.5 - truth**0.5) / 10)
+
+
+def test_difference_and_grid_band_have_their_known_sizes(drawn):
+    profiles = ProfileSet(load_results(drawn))
+    lrr = profiles.panel("3D", "difference").curves[2]
+    assert len(lrr.x) == 20
+    assert lrr.y.max() == pytest.approx(100 * 0.021 / (1 - 0.6 / 1.45))
+    assert profiles.panel("3D", "u").curves[1].uncertainty == pytest.approx(0.00125)
+
+
+def test_a_sweep_has_a_labelled_line_per_closure_and_no_failed_run(hundred_runs):
+    axes = plot_sweep(new_figure()[1], load_results(hundred_runs), "turbines.0.pitch", "rmse_u")
+    labelled = {name: line for name, line in lines(axes).items() if not name.startswith("_")}
+    assert len(labelled) == len(OFFSETS)
+    expected = 0.02 + 0.002 * np.arange(5)
+    assert labelled["LRR, tip speed ratio 3"].get_ydata() == pytest.approx(expected)
+    assert labelled["SSG, tip speed ratio 3"].get_xdata().tolist() == [1, 2, 3, 4]
+
+
+def test_a_switch_is_a_category_and_gets_its_own_table(tmp_path):
+    results = load_results(write_results(tmp_path, sweep={"model.rotor_turbulence": [True, False]}))
+    axes = plot_sweep(new_figure()[1], results, "model.rotor_turbulence", "ct")
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["on", "off"]
+    table = comparison.section(ProfileSet(results)).tables[1].data.set_index("Model")
+    assert table.loc["LRR", ["Speed, on", "Speed, off"]].tolist() == pytest.approx([0.02, 0.022])
+
+
+def test_a_plan_view_puts_the_wake_behind_the_rotor(drawn):
+    image = plot_plan(new_figure()[1], load_results(drawn), "lrr-0").images[-1]
+    row, column = np.unravel_index(image.get_array().argmin(), image.get_array().shape)
+    left, right, bottom, top = image.get_extent()
+    assert left + (right - left) * (column + 0.5) / 41 == pytest.approx(0.25)
+    assert bottom + (top - bottom) * (row + 0.5) / 13 == pytest.approx(0)
+
+
+def test_an_unknown_station_is_refused_with_the_choices(drawn):
+    with pytest.raises(InputError, match="3D, 5D"):
+        plot_profile(new_figure()[1], load_results(drawn), "4D")
+
+
+def test_numbers_keep_their_digits_and_line_up():
+    printed = [cell(v) for v in (np.nan, 123456.0, -0.012345678, 2e-9, True)]
+    assert printed == ["–", "123,456", "−0.01235", "2.000e−09", "yes"]
+    assert column_cells(pd.Series([0.721, 0.78104, np.nan])) == ["0.7210", "0.7810", "–"]
+    assert column_cells(pd.Series([5.0, 5.5])) == ["5.0", "5.5"]
+
+
+def test_labels_carry_units_and_tell_long_values_apart():
+    assert axis_label("inflow.speed") == "Speed (m/s), inflow"
+    assert axis_label("bias_uv") == "Bias of u′v′/U∞²"
+    layouts = [[{"x": 0}], [{"x": 1}], [{"x": 0}, {"x": 1}]]
+    labels = [setting_label({"turbines": one}, {"turbines": layouts}) for one in layouts]
+    assert labels == ["turbines ×1 #1", "turbines ×1 #2", "turbines ×2"]
