@@ -13,7 +13,7 @@ import numpy as np
 from wakeflow.errors import InputError
 from wakeflow.files.channels import Channel, Recording, from_columns, time_scale
 from wakeflow.files.headings import name_key
-from wakeflow.files.text import quoted
+from wakeflow.files.text import MAX_RECORDING_BYTES, MEGABYTE, quoted
 from wakeflow.files.units import Floats
 
 _RATE_NAMES = (
@@ -95,22 +95,20 @@ def _tdms_channel(path: Path, channel: Any, everything: list[Any]) -> Channel:
     return Channel(name, _finite(path, name, channel[:]), unit, rate)
 
 
-def read_numpy(path: Path) -> Recording:
+def read_numpy(path: Path, start: bytes) -> Recording:
+    if b"|O" in start:
+        raise InputError(f"{path}: holds pickled objects; save an array of numbers")
     with _reading(path, "NumPy"):
+        if start.startswith(b"PK"):
+            with path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
+                if sum(item.file_size for item in archive.zip.infolist()) > MAX_RECORDING_BYTES:
+                    limit = MAX_RECORDING_BYTES // MEGABYTE
+                    raise InputError(f"{path}: unpacks to over the limit of {limit} MB")
+                return _from_variables(path, "NumPy", dict(archive))
         # Mapping checks the size against the header before any memory is claimed.
-        try:
-            array = np.load(path, mmap_mode="r", allow_pickle=False)
-        except ValueError as error:
-            if "object" not in str(error).lower():
-                raise
-            raise InputError(f"{path}: holds pickled objects; save an array of numbers") from None
-        if isinstance(array, Mapping):
-            with array:
-                return _from_variables(path, "NumPy", dict(array))
-        fields = array.dtype.names
-        return _from_variables(
-            path, "NumPy", {n: array[n] for n in fields} if fields else {"": array}
-        )
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        fields = {name: array[name] for name in array.dtype.names or ()}
+        return _from_variables(path, "NumPy", fields or {"": array})
 
 
 def read_matlab(path: Path, start: bytes) -> Recording:

@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 
-from wakeflow.errors import InputError
 from wakeflow.files.numbers import (
     content_lines,
     counted_rows,
@@ -197,18 +196,19 @@ def _windio(text: str, path: Path) -> Blade:
 def _checked(blade: Blade, lines: Sequence[int] | None) -> Blade:
     """Sort the stations from root to tip, and refuse values that no blade has."""
     if len(blade.span) < 2:
-        raise InputError(f"{blade.path}: a blade needs at least two stations")
+        raise located(blade.path, None, "a blade needs at least two stations")
     order = np.argsort(blade.span, kind="stable")
     span, chord, twist = blade.span[order], blade.chord[order], blade.twist_deg[order]
     # A chord in metres cannot be compared with r/R.
     is_comparable = (blade.span_kind == "fraction") == blade.chord_is_fraction
+    is_too_wide = (chord > span[-1]) & is_comparable
     for faulty, fault in (
         (span < 0, "the radius is negative"),
         (np.r_[False, np.diff(span) == 0], "this radius occurs twice; remove one of the rows"),
         (np.r_[chord[:-1] <= 0, chord[-1] < 0], "the chord should be above zero"),
-        ((chord > span[-1]) & is_comparable, "the chord is longer than the blade; state its unit, as in chord_mm"),
+        (is_too_wide, "the chord is longer than the blade; state its unit, as in chord_mm"),
         (np.abs(twist) > 180, "the twist is beyond 180°; are columns swapped?"),
-    ):  # fmt: skip
+    ):
         if faulty.any():
             raise located(blade.path, lines[order[faulty.argmax()]] if lines else None, fault)
     airfoils = tuple(blade.airfoils[index] for index in order) if blade.airfoils else None

@@ -126,7 +126,7 @@ def from_columns(
     lines: Sequence[int] | None = None,
     notes: Sequence[str] = (),
 ) -> Recording:
-    """Make a recording of columns, one of which may be time; `rate_hz` is a rate the file states."""
+    """Make a recording of columns, of which one may be time. `rate_hz` is what the file states."""
     columns, notes = list(columns), list(notes)
     if len(columns) > 1 and _is_counter(columns[0], named):
         columns.pop(0)

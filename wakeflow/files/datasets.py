@@ -23,10 +23,11 @@ _CREDITS = {
     "doi:10.1002/we.1736. Files from PyWake (MIT).",
     "nrel5mw_les": "NREL 5 MW wake simulations: van der Laan et al. (2015), doi:10.1002/we.1736. "
     "Files from PyWake (MIT).",
-    "nrel5mw": "NREL 5 MW reference turbine: Jonkman et al. (2009); files under Apache-2.0 and MIT.",
+    "nrel5mw": "NREL 5 MW reference turbine: Jonkman et al. (2009) (Apache-2.0 and MIT).",
     "nrel_phase_vi": "NREL Phase VI rotor: Hand et al. (2001).",
     "five_hole_probe": "Aeroprobe five-hole probe calibrations, published by NASA "
     "(NASA Open Source Agreement 1.3).",
+    "formats": "Sample files of other programs, under the licences of the projects they come from.",
     "dantec_calibration": "Single-wire calibration: P. Jabardo, Hotwire.jl (MIT).",
 }
 

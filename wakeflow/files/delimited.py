@@ -1,8 +1,8 @@
 """Recordings in delimited text: one quick pass for clean files, a careful one to place a fault."""
 
-import io
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +12,18 @@ from wakeflow.files.channels import Channel, Recording, from_columns, time_scale
 from wakeflow.files.layout import GAP, SPACE, split_cells, trimmed
 from wakeflow.files.table import Table, detect_layout, detect_separator, parse_table, sort_lines
 from wakeflow.files.text import is_number, located, quoted, to_number
-from wakeflow.files.units import Floats, find_unit
+from wakeflow.files.units import Floats
 
 _HEAD_LINES = (12, 120, 1000)
 _ROWS_TO_TRUST = 8
 _STATED_RATE = re.compile(
-    r"\b(sampl\w*[ _]?(?:rate|freq\w*)|scan[ _]?rate|^\W*rate|fs)(?:_hz)?\s*(?:[(\[](\w+(?:/s)?)[)\]])?"
-    r"[\s:=,;]+([0-9][0-9.,]*(?:e[+-]?[0-9]+)?)[ \t,;]*(k?hz|k?s/s|mhz)?",
+    r"\b(sampl\w*[ _]?(?:rate|freq\w*)|scan[ _]?rate|^rate|fs)(?:_hz)?"
+    r"\s*(?:[(\[](\w+(?:/s)?)[)\]])?[\s:=,;]+"
+    r"([0-9](?:[0-9.,]| (?=[0-9]{3}))*(?:e[+-]?[0-9]+)?)[ \t,;]*(k?hz|k?s/s|mhz|k\b)?",
     re.IGNORECASE | re.MULTILINE,
 )
+_FAULTY_NUMBER = re.compile(r"[-+]?(nan|inf|[0-9]+[.,][0-9]+(,[0-9]+)? ?[^0-9]*)", re.IGNORECASE)
+_HEADING = re.compile(r"\s*[^-+.,0-9\s]")
 _CLOCK = re.compile(r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[T ])?[0-9]{1,2}:[0-9]{2}:[0-9]{2}")
 
 
@@ -56,7 +59,7 @@ def _parse_clean(text: str, path: Path) -> Recording | None:
         body = (body + "\n").replace(f"{separator}\n", "\n")
     try:
         delimiter = None if separator in (SPACE, GAP) else separator
-        values = np.loadtxt(io.StringIO(body), delimiter=delimiter, comments=None, ndmin=2)
+        values = np.loadtxt(body.split("\n"), delimiter=delimiter, comments=None, ndmin=2)
     except ValueError:
         return None
     names = layout.names or [""] * values.shape[1]
@@ -64,7 +67,7 @@ def _parse_clean(text: str, path: Path) -> Recording | None:
         return None
     units = layout.units + [None] * len(names)
     columns = [Channel(*column) for column in zip(names, values.T.copy(), units, strict=False)]
-    rate = _stated_rate(path, preamble)
+    rate = _stated_rate(preamble)
     try:
         return from_columns(path, "text", columns, named=layout.names is not None, rate_hz=rate)
     except InputError:
@@ -79,21 +82,26 @@ def from_table(table: Table) -> Recording:
         if _CLOCK.match(cells[0]):
             columns.append(Channel("time", _clock_seconds(table, cells)))
             named = True
-        elif any(map(is_number, cells)) or cells[0].lower() in ("nan", "inf", "-inf"):
-            is_remark = re.match("comment|note|remark", name, re.IGNORECASE)
-            if not is_remark:
-                columns.append(Channel(name, table.column(index), unit))
-        elif time_scale(name, unit) and any(cells):
+        elif _holds_samples(name if table.has_header else "", cells, is_first=not index):
+            columns.append(Channel(name, table.column(index), unit))
+        elif time_scale(name, unit):
             fault = f"the time {quoted(cells[0])} is neither seconds nor like 2024-01-31 12:00:00.5"
             raise located(table.path, table.lines[0], fault)
-        elif any(re.fullmatch(r"[-+0-9., ']*[0-9]", cell) and "," in cell for cell in cells[:5]):
-            table.column(index)  # numbers spelled in a way we refuse: raises with the line
         else:
             notes.append(f"column {quoted(name)} holds no numbers and is left out")
-    rate = _stated_rate(table.path, table.preamble)
+    rate = _stated_rate(table.preamble)
     return from_columns(
         table.path, "text", columns, named=named, rate_hz=rate, lines=table.lines, notes=notes
     )
+
+
+def _holds_samples(name: str, cells: Sequence[str], is_first: bool) -> bool:
+    """True also for a column of faulty samples: to leave it out would renumber the channels."""
+    if re.match("comment|note|remark|event|marker", name, re.IGNORECASE):
+        return False
+    if not any(cells):
+        return bool(name) or not is_first
+    return any(is_number(cell) or _FAULTY_NUMBER.fullmatch(cell) for cell in cells)
 
 
 def _clock_seconds(table: Table, cells: Sequence[str]) -> Floats:
@@ -110,36 +118,40 @@ def _clock_seconds(table: Table, cells: Sequence[str]) -> Floats:
     return np.asarray((stamps - stamps[0]).total_seconds(), dtype=float)
 
 
-def _stated_rate(path: Path, preamble: Sequence[str]) -> float | None:
+def _stated_rate(preamble: Sequence[str]) -> float | None:
     """The rate in a remark above the data, such as `Sample rate: 10 kHz` or `fs = 2000`."""
-    match = _STATED_RATE.search("\n".join(line[:200] for line in preamble))
+    match = _STATED_RATE.search("\n".join(line[:200].lstrip("#!%/ ") for line in preamble))
     if not match:
         return None
-    digits = match[3].rstrip(",.")
-    spelling = (match[4] or match[2] or "hz").lower().replace("s/s", "hz").replace("mhz", "MHz")
-    value, unit = (
-        to_number(re.sub(r",(?=000\b)", "", digits) if spelling == "hz" else digits),
-        find_unit(spelling),
-    )
-    return value * unit.size if value and unit and unit.dimension == "frequency" else None
+    digits = match[3].rstrip(",.").replace(" ", "")
+    prefix = (match[4] or match[2] or "hz").lower().removesuffix("hz").removesuffix("s/s")
+    if not prefix and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
+        return None  # 10,000 may be ten or ten thousand
+    value, factor = to_number(digits), {"": 1.0, "k": 1e3, "m": 1e6}.get(prefix)
+    return value * factor if value and factor else None
 
 
 def check_last_cell(text: str, path: Path) -> None:
-    """Refuse a file that stops inside its last number, which shows as lost digits and no line end."""
+    """Refuse a file that stops inside its last number: digits and the line end are missing."""
     if text[-1:] not in "0123456789.":
         return
-    rows = [row for row in text[-20_000:].split("\n")[1:] if row[-1:].isdigit() or row[-1:] == "."]
-    separators = r"[\s;,]" if "." in text[-20_000:] else r"[\s;]"
-    cells = [re.split(separators, row)[-1] for row in rows[-200:]]
-    decimals = [len(re.sub(r"^[^.,]*", "", cell)) for cell in cells if is_number(cell)]
+    tail = text[-20_000:]
+    separators = r"[\s;,]+" if "." in tail else r"[\s;]+"
+    decimals, cells = [], []
+    for row in takewhile(
+        lambda row: not _HEADING.match(row), reversed(tail.split("\n")[1:][-200:])
+    ):
+        cells.append(re.split(separators, row.rstrip(" \t,;"))[-1])
+        if is_number(cells[-1]):
+            decimals.append(len(re.sub(r"^[^.,]*", "", cells[-1])))
     if len(decimals) < 4:
         return
-    *earlier, last = decimals
+    last, *earlier = decimals
     is_fixed = min(earlier) == max(earlier)
     if last < min(earlier) - (0 if is_fixed else 2) and (is_fixed or len(earlier) >= 20):
         raise located(
             path,
             text.count("\n") + 1,
-            f"the file stops at {quoted(cells[-1])}, with fewer digits than the rows above: it is "
+            f"the file stops at {quoted(cells[0])}, with fewer digits than the rows above: it is "
             "cut off. Remove this row, or end the line if the number is whole",
         )

@@ -1,6 +1,7 @@
 """Tell from its content what kind of file this is."""
 
 import re
+from itertools import permutations, starmap
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +14,7 @@ from wakeflow.files.numbers import content_lines, leading_numbers
 from wakeflow.files.recording import binary_format
 from wakeflow.files.table import Table, parse_table, read_table
 from wakeflow.files.text import MAX_RECORDING_BYTES, MEGABYTE, decode, is_number, read_bytes
+from wakeflow.files.units import Floats
 from wakeflow.files.workbook import is_workbook
 
 Kind = Literal["recording", "polar", "airfoil", "blade", "table", "yaml"]
@@ -62,38 +64,56 @@ def _opening_table(text: str, path: Path) -> Table | None:
 
 
 def _kind_of_table(table: Table) -> Kind:
-    if any(time_scale(name, None) for name in table.names):
+    times = [name for name in table.names if time_scale(name, None)]
+    if any(len(name) > 1 for name in times):  # t alone may be a blade's thickness
         return "recording"
     polar_columns = (polar_formats.ALPHA, polar_formats.LIFT, polar_formats.DRAG)
     if sum(table.has(*names) for names in polar_columns) > 1 or _looks_like_polar(table):
         return "polar"
     if table.has(*blade.CHORD, *blade.CHORD_FRACTION) and table.has(*blade.TWIST):
         return "blade"
+    if table.has(*section.X) and table.has("y_upper") and table.has("y_lower"):
+        return "airfoil"
     if table.has(*section.X) and table.has(*section.Y) and len(table.names) == 2:
         return "airfoil" if np.ptp(np.sign(np.diff(table.column(*section.X)))) == 2 else "table"
-    has_text = any(not any(map(is_number, table.text(i))) for i in range(len(table.names)))
+    has_text = any(
+        any(cells) and not any(map(is_number, cells)) for cells in zip(*table.rows, strict=True)
+    )
     has_clock = any(re.search("[0-9]:[0-9]", cell) for cell in table.rows[0])
-    return "table" if (has_text and not has_clock) or table.has(*_COORDINATES) else "recording"
+    if not any(
+        2 * sum(map(is_number, cells)) > len(table) for cells in zip(*table.rows, strict=True)
+    ):
+        raise InputError(
+            f"{table.path}: no column holds numbers, so this is no recording, polar, airfoil or "
+            "blade; to see it as a table of text, add --as table"
+        )
+    is_table = (has_text and not has_clock) or table.has(*_COORDINATES)
+    return "table" if is_table and not times else "recording"
 
 
 def _looks_like_polar(table: Table) -> bool:
-    """Without names: angles, a smooth coefficient that follows them, and one never negative."""
+    """Without names: columns that behave as angle, lift and drag, in whatever order."""
     if table.has_header or not 3 <= len(table.names) <= 7 or len(table) > 2000:
         return False
     rows = [row for row in (leading_numbers(" ".join(row)) for row in table.rows) if len(row) > 2]
-    first = int(bool(rows) and all(len(row) > 3 and row[0] >= 1000 for row in rows))
-    if len(rows) < 3:
+    if not rows:
         return False
-    alpha, *pair = np.array(sorted(row[first : first + 3] for row in rows)).T
-    if np.abs(alpha).max() > 360 or np.abs(pair).max() > 3 or np.min(pair, axis=1).max() < -0.01:
+    first = int(all(len(row) > 3 and row[0] >= 1000 for row in rows))
+    columns = np.array([row[first : first + 3] for row in rows]).T
+    is_cylinder = len(rows) == 1 and columns[1, 0] == 0 < columns[2, 0]
+    is_full_circle = columns[0].min() == -180 and columns[0].max() == 180
+    return is_cylinder or is_full_circle or any(starmap(_behaves_as_polar, permutations(columns)))
+
+
+def _behaves_as_polar(alpha: Floats, cl: Floats, cd: Floats) -> bool:
+    if np.abs(alpha).max() > 360 or np.abs([cl, cd]).max() > 3 or not -0.01 < cd.min() < 0.1:
         return False
-    if alpha[0] < -1 and alpha[-1] > 1 and np.ptp(alpha) > 6:
-        return True
-    near = np.abs(alpha) <= (10 if np.ptp(alpha) > 2 * np.pi + 0.01 else 0.18)
-    if near.sum() < 3 or not np.ptp(alpha[near]) or np.ptp(pair, axis=1).max() < 0.3:
-        return False
-    lift, drag = sorted((values[near] for values in pair), key=np.ptp, reverse=True)
-    return bool(np.ptp(lift) and np.corrcoef(alpha[near], lift)[0, 1] > 0.9 and drag.min() < 0.1)
+    for degrees in (alpha, np.degrees(alpha)):
+        attached = np.abs(degrees) <= 10
+        angles, lift = degrees[attached], cl[attached]
+        if len(angles) > 2 and np.ptp(angles) > 3 and 0.05 < np.ptp(lift) / np.ptp(angles) < 0.2:
+            return bool(np.corrcoef(angles, lift)[0, 1] > 0.9 and np.ptp(cd[attached]) > 0)
+    return False
 
 
 def _looks_like_outline(lines: list[str]) -> bool:
@@ -102,6 +122,8 @@ def _looks_like_outline(lines: list[str]) -> bool:
     if len(rows) < 6:
         return False
     x, y = np.array([row[:2] for row in rows[1:]]).T
+    if rows[0][0] in (1, 100) and len(rows[0]) == 2 and (np.diff(x) < 0).all() and x[-1] >= 0:
+        return bool(np.abs(y).max() < 0.5 * rows[0][0])  # cut off within its first surface
     chord = np.ptp(x)
     if not chord or np.ptp(y) > 1.05 * chord or abs(x.min()) > 0.03 * chord:
         return False

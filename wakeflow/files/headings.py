@@ -24,6 +24,13 @@ def _unit_suffixes(key: str) -> Iterator[tuple[str, str]]:
             yield "_".join(parts[:cut]), suffix
 
 
+def _suffix_fits(stem: str, suffix: str, wanted: str | None) -> bool:
+    """Unless a unit is asked for, x_c, p_s and zeta_min are names in their own right."""
+    if wanted:
+        return _same_dimension(suffix, wanted)
+    return suffix not in ("c", "h", "k", "n", "s", "w", "in", "min") or stem in ("t", "time")
+
+
 def _same_dimension(first: str, second: str) -> bool:
     one, other = find_unit(first), find_unit(second)
     return one is not None and other is not None and one.dimension == other.dimension
@@ -78,30 +85,31 @@ class Headings:
             column = quoted(self.names[match.index])
             raise InputError(f"{self.path}: column {column}: {error}") from None
 
-    def stated_unit(self, index: int) -> str | None:
-        return self.units[index] or split_heading(self.names[index])[1]
-
     def _match(self, index: int, wanted: str | None) -> Match:
-        stated = self.stated_unit(index)
-        if stated is None:
-            suffixes = [unit for _, unit in _unit_suffixes(name_key(self.names[index]))]
-            fitting = [unit for unit in suffixes if not wanted or _same_dimension(unit, wanted)]
-            # x/c is a ratio, not x in Celsius.
-            stated = fitting[0] if fitting and "/" not in self.names[index][-2:] else None
-        return Match(index, stated, wanted)
+        heading = self.names[index]
+        bare, bracketed = split_heading(heading)
+        suffixes = [] if "/" in bare[-2:] else _unit_suffixes(name_key(bare))  # x/c is a ratio
+        suffix = next((unit for stem, unit in suffixes if _suffix_fits(stem, unit, wanted)), None)
+        stated = [unit for unit in (self.units[index], bracketed, suffix) if unit]
+        stated = [unit for unit in stated if unit != "-"] or stated
+        known = {found for unit in stated if (found := find_unit(unit))}
+        if wanted and len(known) > 1:
+            units = " and ".join(stated)
+            raise InputError(f"{self.path}: column {quoted(heading)} has two units, {units}")
+        return Match(index, stated[0] if stated else None, wanted)
 
     def _candidates(self, name: str, unit: str | None) -> list[Match]:
         key = name_key(name)
         stem, wanted = key, unit
-        for shorter, suffix in _unit_suffixes(key):
-            if _same_dimension(suffix, unit) if unit else suffix != "c" and "/" not in name:
+        for shorter, suffix in [] if "/" in name else _unit_suffixes(key):
+            if _suffix_fits(shorter, suffix, unit):
                 stem, wanted = shorter, unit or suffix
                 break
         bare = [split_heading(heading)[0] for heading in self.names]
 
         def has_unit_suffix(heading: str) -> bool:
             return "/" not in heading[-2:] and any(
-                shorter == stem and (_same_dimension(suffix, wanted) if wanted else suffix != "c")
+                shorter == stem and _suffix_fits(shorter, suffix, wanted)
                 for shorter, suffix in list(_unit_suffixes(name_key(heading)))[:1]
             )
 

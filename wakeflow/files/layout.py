@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from wakeflow.files.text import is_number, located
+from wakeflow.files.text import is_number, located, quoted
 from wakeflow.files.units import find_unit, unit_in_cell
 
 SPACE = " "
@@ -17,6 +17,7 @@ MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACE, GAP)
 _RULE = re.compile(r"[-=_*+|:\s]*")
+_COMMA_NUMBERS = re.compile(r"\s*-?[0-9]+(,[0-9]+([eE][+-]?[0-9]+)?(,-?[0-9]+)*)?\s*")
 _JOINED = re.compile(r"[,;][^,;]*[,;]")
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|NULL!|#+[,;\t]+[-0-9])")
@@ -41,9 +42,11 @@ def is_comment(line: str) -> bool:
 
 
 def is_blank(line: str) -> bool:
-    """Empty, separators alone, or a rule drawn under a header."""
-    return not line.strip(' \t\f,;"') or (
-        ("---" in line or "===" in line) and _RULE.fullmatch(line) is not None
+    """Empty, separators alone, a rule under a header, or the fence of a pasted code block."""
+    return (
+        not line.strip(' \t\f,;"')
+        or line.startswith("```")
+        or (("---" in line or "===" in line) and _RULE.fullmatch(line) is not None)
     )
 
 
@@ -51,7 +54,7 @@ def split_cells(line: str, separator: str) -> list[str]:
     if separator == SPACE:
         if '"' not in line:
             return line.split()
-        return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
+        return [inner or word for inner, word in _QUOTED_OR_WORD.findall(line)]
     if separator == GAP:
         return re.split(r"\s{2,}|\t", line.strip())
     if separator == "|":
@@ -86,31 +89,34 @@ def choose_separator(lines: Sequence[str]) -> str:
             ):
                 continue
             share = sum(map(is_number, filled)) / max(len(filled), 1)
+            if separator == SPACE and "\t" in line and share < 0.5:
+                share = 0  # the digits of headings such as "Wire 1"
             by_width[len(cells)] += round(100 * (1 + share)) if share else 25 * (len(cells) > 1)
         return max(by_width.values(), default=0)
 
     return max(_SEPARATORS, key=score)
 
 
-def settle_lone_comma(path: Path, lines: Sequence[Line]) -> str:
-    """Decide whether rows such as `1,523` hold one number or two, or say that nothing tells."""
-    pairs = [
-        line for line in lines if re.fullmatch(r"\s*-?[0-9]+,[0-9]+([eE][+-]?[0-9]+)?\s*", line[1])
-    ]
+def settle_commas(path: Path, lines: Sequence[Line]) -> str:
+    """Decide whether the commas in rows such as `1,523` separate cells, or say that nothing tells.
+
+    Returns the separator: a comma, or a semicolon for one column with decimal commas.
+    """
     data = [line for line in lines if re.match(r"\s*[-+.0-9]", line[1])]
-    if not pairs or any("," in line[1] for line in set(data) - set(pairs)):
+    if not data or not all(_COMMA_NUMBERS.fullmatch(text) for _, text in data):
         return ","
     above = [text for number, text in lines if number < data[0][0]]
-    if above:
-        return "," if "," in above[-1] else ";"
-    if len(pairs) < len(data) or any(re.search(r",0[0-9]|[eE]|-0,", text) for _, text in pairs):
+    if above and "," in above[-1]:
+        return ","
+    commas = [text.count(",") for _, text in data]
+    padded = [line for line in data if re.search(r",0[0-9]|-0,", line[1])]
+    if max(commas) == 1 and (above or padded or not min(commas) or "e" in data[0][1].lower()):
         return ";"
-    raise located(
-        path,
-        pairs[0][0],
-        f"{pairs[0][1].strip()!r} could be two whole numbers or one with a decimal comma; "
-        "add a header line that names the column or columns",
-    )
+    if max(commas) > 1 and not padded:
+        return ","
+    number, text = (padded or data)[0]
+    fault = f"the commas in {quoted(text.strip())} could separate columns or be decimal commas"
+    raise located(path, number, f"{fault}; add a header line, or use semicolons between columns")
 
 
 def find_layout(rows: Sequence[Row], body: Sequence[Row], separator: str) -> Layout:
@@ -135,8 +141,11 @@ def heading_cells(words: list[str], width: int) -> list[str]:
     """Headings separated by spaces, with a unit in brackets joined to the name before it."""
     if len(words) == width > 1 and not any(word.startswith(("(", "[")) for word in words):
         return words
-    if width == 1:
+    if width == 1 or len(words) > 20 * width:
         return [" ".join(words)]
+    with_units = re.findall(r"\S.*?[)\]](?= |$)", " ".join(words))
+    if len(with_units) == width and " ".join(with_units) == " ".join(words):
+        return with_units
     names: list[str] = []
     for word in words:
         is_open = names and sum(map(names[-1].count, "([")) > sum(map(names[-1].count, ")]"))
@@ -186,7 +195,9 @@ def _first_data_row(rows: Sequence[Row], body: Sequence[Row], separator: str) ->
         if len(trimmed(cells)) > 2 * width + 2 and not all(map(is_number, trimmed(cells))):
             return False
         if first.lower() in MISSING or re.match(r"[-+]?[.,]?[0-9]", first):
-            looks_numeric = re.fullmatch(r"[-+.,0-9]*.?[-+.,0-9]+.?|nan", first, re.I) is not None
+            looks_numeric = (
+                re.fullmatch(r"[-+.,]?[0-9][.,0-9]*(.[-+.,0-9]*)?|-?nan", first, re.I) is not None
+            )
             is_title = separator == SPACE and len(cells) != width and not all(map(is_number, cells))
             return not is_title and (looks_numeric or count(cells) > 0)
         if re.search(r"rate|freq|^fs\b|[:=]$", first, re.I):

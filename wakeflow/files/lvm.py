@@ -10,7 +10,7 @@ import numpy as np
 from wakeflow.files.channels import Channel, Recording, even_rate, uneven_note
 from wakeflow.files.delimited import check_last_cell
 from wakeflow.files.layout import trimmed
-from wakeflow.files.text import bad_cell, located, quoted, to_number
+from wakeflow.files.text import bad_cell, located, quoted, to_number, to_numbers
 from wakeflow.files.units import Floats
 
 SIGNATURE = "LabVIEW Measurement"
@@ -130,11 +130,11 @@ def _rows_with_samples(segment: _Segment, index: int, path: Path) -> list[int]:
 
 def _numbers(segment: _Segment, index: int, rows: list[int], path: Path) -> Floats:
     cells = segment.cells(index)
-    values = [to_number(cells[row]) for row in rows]
-    if None in values:
-        row = rows[values.index(None)]
+    values = to_numbers([cells[row] for row in rows])
+    if np.isnan(values).any():
+        row = rows[np.isnan(values).argmax()]
         raise bad_cell(path, segment.lines[row], segment.names[index], cells[row])
-    return np.array(values, dtype=float)
+    return values
 
 
 def _rate(delta_x: str, time_s: Floats | None, notes: list[str]) -> float | None:

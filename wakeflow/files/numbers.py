@@ -14,6 +14,9 @@ from wakeflow.files.units import Floats
 
 def content_lines(text: str) -> list[Line]:
     """The numbered lines that are neither blank nor comments."""
+    if re.search(r"^[-+ 0-9]*\.[-+0-9eE]+ *, *[-+.0-9]", text, re.MULTILINE):
+        # Commas separate the numbers of this file, so a row 1,0 holds two.
+        text = re.sub(r"(?m)^[-+., 0-9eE]+$", lambda row: row[0].replace(",", " "), text)
     lines = enumerate(text.split("\n"), 1)
     return [(n, line.strip()) for n, line in lines if not is_blank(line) and not is_comment(line)]
 

@@ -64,13 +64,19 @@ def _plain(value: Any) -> Any:
 
 def write_csv(path: Path | str, frame: "pd.DataFrame") -> None:
     """Write a table without its index. Text that a spreadsheet would run gets an apostrophe."""
-    write_text(path, _map_text(frame, _escape).to_csv(index=False, lineterminator="\n"))
+    safe = _map_text(frame, _escape)
+    text = safe.to_csv(index=False, lineterminator="\n")
+    # A carriage return in a cell is quoted only where it is part of the line end.
+    write_text(path, safe.to_csv(index=False, lineterminator="\r\n") if "\r" in text else text)
 
 
 def read_csv(path: Path | str, text: Iterable[str] = ()) -> "pd.DataFrame":
     """Read a table that `write_csv` wrote. Columns in `text` stay text, with "" where empty."""
     import pandas as pd
 
+    # From 3.1 on pandas reads floats exactly by default, and warns about the option.
+    is_exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    precision: dict[str, Any] = {} if is_exact else {"float_precision": "round_trip"}
     try:
         frame = pd.read_csv(
             path,
@@ -79,8 +85,8 @@ def read_csv(path: Path | str, text: Iterable[str] = ()) -> "pd.DataFrame":
             na_values=dict.fromkeys(
                 set(pd.read_csv(path, nrows=0).columns) - set(map(_escape, text)), ("",)
             ),
-            float_precision="round_trip",
             low_memory=False,
+            **precision,
         )
     except pd.errors.EmptyDataError:
         return pd.DataFrame()

@@ -78,6 +78,8 @@ def _problem(item: Mapping[str, Any], model: type[BaseModel], data: Any) -> Prob
         key = (*key, context["discriminator"].strip("'"))
         tag = quoted(context["tag"])
         return replace(problem, key=key, expected=f"one of {context['expected_tags']}", given=tag)
+    if kind == "invalid_key":
+        return _unknown_key(problem, None, [])
     if kind == "extra_forbidden":
         return _unknown_key(problem, item["input"], list(_fields_beside(model, problem)))
     if kind == "missing":

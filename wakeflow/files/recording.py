@@ -29,7 +29,7 @@ def read_recording(path: Path | str) -> Recording:
         case "TDMS":
             return read_tdms(path)
         case "NumPy":
-            return read_numpy(path)
+            return read_numpy(path, start)
         case "MATLAB":
             return read_matlab(path, start)
     if is_workbook(start, path):

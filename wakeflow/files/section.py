@@ -49,7 +49,7 @@ def read_section(path: Path | str) -> Section:
         return section_from_points(path.stem, points, path)
     start = next((i for i, (_, line) in enumerate(lines) if is_number_row(line)), len(lines))
     headings = {word.lower()[:1] for _, line in lines[:start][-1:] for word in words(line)}
-    if start == len(lines) or ("x" in headings and len(words(lines[start][1])) > 2):
+    if start == len(lines) or ({"x", "y"} <= headings and len(words(lines[start][1])) > 2):
         return section_from_points(path.stem, _table_points(read_table(path)), path)
     if start and len(words(lines[start - 1][1])) == 2 and "." in lines[start - 1][1][:3]:
         start -= 1  # a garbled first point, not a title

@@ -23,11 +23,11 @@ from wakeflow.files.layout import (
     heading_cells,
     is_blank,
     is_comment,
-    settle_lone_comma,
+    settle_commas,
     split_cells,
     trimmed,
 )
-from wakeflow.files.text import bad_cell, decode, is_number, located, quoted, read_bytes, to_number
+from wakeflow.files.text import bad_cell, decode, is_number, located, quoted, read_bytes, to_numbers
 from wakeflow.files.units import Floats, unit_in_cell
 from wakeflow.files.workbook import is_workbook, read_sheet
 
@@ -75,13 +75,11 @@ class Table:
         cells that are empty or say NaN become NaN; any other bad cell is an error.
         """
         match = self._headings.require(names, unit)
-        values = np.empty(len(self))
-        for position, row in enumerate(self.rows):
-            cell = row[match.index]
-            value = to_number(cell)
-            if value is None and not (allow_empty and cell.lower() in MISSING):
-                raise bad_cell(self.path, self.lines[position], self.names[match.index], cell)
-            values[position] = np.nan if value is None else value
+        cells = self.text(match.index)
+        values = to_numbers(cells)
+        for row in np.flatnonzero(np.isnan(values)):
+            if not (allow_empty and cells[row].lower() in MISSING):
+                raise bad_cell(self.path, self.lines[row], self.names[match.index], cells[row])
         self._check_decimal_marks(match.index)
         return self._headings.converted(values, match)
 
@@ -102,12 +100,9 @@ class Table:
             if _GROUPED.fullmatch(cell):
                 own, other = (",", ".") if "," in cell else (".", ",")
                 if self._decimal_marks == {other} or any(other in entry for entry in cells):
-                    raise located(
-                        self.path,
-                        line,
-                        f"the {own!r} in {quoted(cell)} could separate thousands or decimals, since "
-                        f"other numbers use {other!r}; use one decimal mark and no grouping",
-                    )
+                    fault = f"the {own!r} in {quoted(cell)} could separate thousands or decimals"
+                    fix = f"other numbers use {other!r}, so use one decimal mark and no grouping"
+                    raise located(self.path, line, f"{fault}; {fix}")
                 if own in self._decimal_marks or not self._decimal_marks:
                     return
 
@@ -170,8 +165,8 @@ def detect_separator(path: Path, content: Sequence[Line], comments: Sequence[Lin
     if separator != ",":
         return separator
     above = [(line, text.lstrip("#!/% ")) for line, text in comments if line < content[0][0]]
-    header = [line for line in above[-1:] if line[1].count(",") == 1 and line[1][0].isalpha()]
-    return settle_lone_comma(path, [*header, *content[:MAX_PREAMBLE_ROWS]])
+    header = [line for line in above[-1:] if "," in line[1] and line[1][0].isalpha()]
+    return settle_commas(path, [*header, *content[:MAX_PREAMBLE_ROWS]])
 
 
 def detect_layout(rows: Sequence[Row], comments: Sequence[Line], separator: str) -> Layout:

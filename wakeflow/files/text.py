@@ -2,13 +2,19 @@
 
 import codecs
 import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from wakeflow.errors import InputError
+from wakeflow.files.units import Floats
 
 MEGABYTE = 2**20
 MAX_TEXT_BYTES = 100 * MEGABYTE
-MAX_RECORDING_BYTES = 4096 * MEGABYTE
+MAX_RECORDING_BYTES = 2000 * MEGABYTE
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -18,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|[.,][0-9]+|[0-9]+,[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_LOOKALIKES = str.maketrans({"\ufeff": "", "\u200b": "", "\u2212": "-", "\xa0": " "})
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 
 
@@ -65,18 +73,17 @@ def decode(raw: bytes, path: Path) -> str:
         except UnicodeDecodeError:
             raise InputError(f"{path}: this {wide.upper()} text is damaged or cut off") from None
     else:
-        try:
-            text = raw.decode("utf-8")
-        except UnicodeDecodeError:
+        text = raw.decode("utf-8", errors="surrogateescape")
+        if not text.isascii():
             # Digits are the same in every code page, so a wrong guess can only change a name.
-            text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+            text = text.translate(_WESTERN)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise located(path, line, "holds zero bytes: the file is damaged, or is not text")
     if not text.isascii():
-        text = text.replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ")
+        text = unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
     return text.rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
 
 
@@ -89,6 +96,14 @@ def _wide_encoding(raw: bytes) -> str | None:
     if max(even, odd) > 0.4 * len(start) and not min(even, odd):
         return "utf-16-le" if odd else "utf-16-be"
     return None
+
+
+def check_code_page(raw: bytes, path: Path) -> None:
+    """Refuse words, outside # comments, that are neither Unicode nor likely to be Western."""
+    if not _wide_encoding(raw):
+        for line, text in enumerate(raw.decode("utf-8", "surrogateescape").split("\n"), 1):
+            if re.search("[\udc80-\udcff]{3}", text.partition("#")[0]):
+                raise located(path, line, "the encoding of this text is unknown; save it as UTF-8")
 
 
 def read_text(path: Path | str, limit: int = MAX_TEXT_BYTES) -> str:
@@ -106,3 +121,13 @@ def to_number(cell: str) -> float | None:
         return None
     value = float(cell.translate(_TO_PYTHON))
     return value if abs(value) < float("inf") else None
+
+
+def to_numbers(cells: Sequence[str]) -> Floats:
+    """`to_number` for a whole column, with NaN for None."""
+    joined = "\n".join(cells)
+    if not re.search(r"[^-+.,0-9eEdD\n]|,(?![0-9])", joined) and joined.count("\n") < len(cells):
+        with suppress(ValueError):
+            values = np.array(joined.translate(_TO_PYTHON).split("\n"), dtype=float)
+            return np.where(np.isfinite(values), values, np.nan)
+    return np.array([to_number(cell) for cell in cells], dtype=float)

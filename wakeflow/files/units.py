@@ -59,14 +59,14 @@ _SIZES: dict[str, dict[str, float]] = {
     },
     "voltage": {"v volt volts": 1, "mv millivolt millivolts": 1e-3, "uv": 1e-6},
     "temperature": {"k kelvin": 1, "degc °c c celsius": 1, "degf °f fahrenheit": 5 / 9},
-    "frequency": {"hz 1/s rev/s": 1, "khz": 1e3, "MHz": 1e6, "rpm 1/min": 1 / 60, "rad/s": 0.5 / math.pi},
+    "frequency": {"hz 1/s": 1, "khz": 1e3, "MHz": 1e6, "rpm": 1 / 60, "rad/s": 0.5 / math.pi},
     "resistance": {"ohm ohms ω": 1, "kohm kω": 1e3},
     "force": {"n newton newtons": 1, "kn": 1e3, "lbf": 4.4482216152605},
     "torque": {"nm": 1, "knm": 1e3},
     "power": {"w watt watts": 1, "kw": 1e3, "MW": 1e6, "mW": 1e-3},
     "density": {"kg/m3 kgm-3": 1},
     "pure number": {"- -- 1 none": 1, "% percent pct": 1e-2},
-}  # fmt: skip
+}
 _ZEROS = {"degc": 273.15, "degf": 459.67 * 5 / 9}
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 
@@ -121,7 +121,7 @@ def split_heading(heading: str) -> tuple[str, str | None]:
         return heading, None
     if (match := _BRACKETED.fullmatch(heading)) and match[1]:
         return match[1], (match[2] or match[3] or "").strip() or None
-    # Without spaces, x/c and t/h are ratios; one letter after a slash is a unit only in x/m and t/s.
+    # x/c and y/h are ratios: one letter after a slash is a unit only as in x/m and t/s.
     match = re.fullmatch(r"(.+?)(?: in | / |, |/(?=\S\S|[ms°]$))(.+)", heading)
     return (match[1], match[2]) if match and find_unit(match[2]) else (heading, None)
 

@@ -34,7 +34,7 @@ def read_sheet(raw: bytes, path: Path, sheet: str | None) -> list[Row]:
     filled = filled or [name for name, (rows, _) in sheets.items() if rows]
     if len(filled) > 1:
         raise InputError(
-            f"{path}: the sheets {', '.join(filled)} all hold data; save the one you mean on its own"
+            f"{path}: the sheets {', '.join(filled)} all hold data; save the one you mean alone"
         )
     return sheets[filled[0]][0] if filled else []
 

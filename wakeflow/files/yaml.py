@@ -14,7 +14,15 @@ from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 from ruamel.yaml.parser import Parser
 
 from wakeflow.errors import InputError
-from wakeflow.files.text import MEGABYTE, located, quoted, read_text
+from wakeflow.files.text import (
+    MEGABYTE,
+    check_code_page,
+    decode,
+    located,
+    quoted,
+    read_bytes,
+    read_text,
+)
 
 MAX_YAML_BYTES = 2 * MEGABYTE
 MAX_DEPTH = 40
@@ -108,7 +116,10 @@ class _CheckingParser(Parser):
 
 def read_yaml(path: Path | str) -> Any:
     """The content of a YAML file as dictionaries, lists, text and numbers."""
-    return parse_yaml(read_text(path, MAX_YAML_BYTES), str(path))
+    path = Path(path)
+    raw = read_bytes(path, MAX_YAML_BYTES)
+    check_code_page(raw, path)
+    return parse_yaml(decode(raw, path), str(path))
 
 
 def _loader() -> YAML:
