@@ -35,7 +35,9 @@ def test_the_answer_claims_no_more_than_is_known(tmp_path, options, said, unsaid
 def test_a_sweep_is_summed_up_over_its_settings(hundred_runs):
     # k-ε's error falls and LRR's rises with each step; they are within 0.01 of each other in 5.
     tally = "Over 25 compared settings, k-ε is nearest in 13, LRR is nearest in 7 and there is no"
-    assert tally in headline(hundred_runs)[0]
+    speed = headline(hundred_runs)[0]
+    assert tally in speed
+    assert speed.endswith("is 0.0120 (k-ε, tip speed ratio 7, pitch 4).")
 
 
 def test_an_imported_flow_is_scored_apart_from_our_run_of_its_closure(tmp_path):
@@ -58,3 +60,9 @@ def test_doubts_name_failures_notes_flags_and_a_measurement_in_the_wrong_unit(tm
     assert (first, second) == ("Every run: coarse mesh.", "Every run: stalled blade.")
     assert flagged.startswith("1 of 21 measured points")
     assert "normalised: true" in unit
+
+
+def test_a_large_sweep_leads_with_the_studys_own_setting(tmp_path):
+    key = "turbines.0.pitch"
+    write_results(tmp_path, sweep={key: [0, 1, 2]}, base={key: 1})
+    assert headline(tmp_path)[0].startswith("Mean speed, at pitch 1: ")

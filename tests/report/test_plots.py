@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,8 +87,19 @@ def test_numbers_keep_their_digits_and_line_up():
 
 
 def test_labels_carry_units_and_tell_long_values_apart():
-    assert axis_label("inflow.speed") == "Speed (m/s), inflow"
+    assert axis_label("inflow.speed") == "Inflow: speed (m/s)"
+    assert axis_label("turbines.0.pitch") == "Turbine 1: pitch (°)"
     assert axis_label("bias_uv") == "Bias of u′v′/U∞²"
     layouts = [[{"x": 0}], [{"x": 1}], [{"x": 0}, {"x": 1}]]
     labels = [setting_label({"turbines": one}, {"turbines": layouts}) for one in layouts]
     assert labels == ["turbines ×1 #1", "turbines ×1 #2", "turbines ×2"]
+
+
+def test_the_manuals_example_runs(repository, drawn, tmp_path, monkeypatch):
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (repository / "docs/results.md").read_text(), re.S
+    )
+    (tmp_path / "results").symlink_to(drawn)
+    monkeypatch.chdir(tmp_path)
+    exec(example, {})
+    assert (tmp_path / "wake.pdf").read_bytes().startswith(b"%PDF")

@@ -42,7 +42,8 @@ def answers(results: Results) -> list[Answer]:
         subject = "Mean speed" if aspect == "speed" else f"Reynolds stresses ({names})"
         if setting := results.label(verdict.setting):
             subject += f", at {setting}"
-        found.append(Answer(subject, claim(verdict), _detail(verdict), _tally(verdicts), verdict))
+        elsewhere = f"{_tally(verdicts)} {_least_error(results, verdicts)}".strip()
+        found.append(Answer(subject, claim(verdict), _detail(verdict), elsewhere, verdict))
     return found
 
 
@@ -125,7 +126,20 @@ def _tally(verdicts: list[Verdict]) -> str:
         parts.append(f"there is no winner in {ties}")
     proven = sum(verdict.outcome == "winner" for verdict in contests)
     text = f"Over {len(contests)} compared settings, {listed(parts)}"
-    return text + (f"; {proven} of those leads exceed both uncertainties." if leads else ".")
+    return text + (
+        f"; {proven or 'none'} of those leads exceed both uncertainties." if leads else "."
+    )
+
+
+def _least_error(results: Results, verdicts: list[Verdict]) -> str:
+    real = [verdict for verdict in verdicts if verdict.outcome != "synthetic"]
+    # Errors over different points say nothing about each other.
+    if len(real) < 2 or len({(verdict.points, verdict.quantities) for verdict in real}) > 1:
+        return ""
+    best = min(real, key=lambda verdict: verdict.standings[0].rmse)
+    nearest = best.standings[0]
+    where = ", ".join(filter(None, [closure_label(nearest.closure), results.label(best.setting)]))
+    return f"The least error of the whole sweep is {cell(nearest.rmse, 3)} ({where})."
 
 
 def doubts(results: Results) -> list[str]:
@@ -136,11 +150,11 @@ def doubts(results: Results) -> list[str]:
 def _run_doubts(results: Results) -> Iterator[str]:
     failures: dict[str, list[str]] = {}
     notes: dict[str, list[str]] = {}
-    for run, rows in results.summary.groupby("run", sort=False):
+    for name, rows in results.summary.groupby("run", sort=False):
         for status in set(rows["status"]) - {"converged", IMPORTED, ""}:
-            failures.setdefault(status, []).append(str(run))
+            failures.setdefault(status, []).append(str(name))
         for note in dict.fromkeys(n.strip() for text in rows["notes"] for n in text.split(";")):
-            notes.setdefault(note, []).append(str(run))
+            notes.setdefault(note, []).append(str(name))
     for run in results.runs:
         if run.name not in results.summary["run"].array:
             failures.setdefault("no result", []).append(run.name)

@@ -61,7 +61,11 @@ def axis_label(key: str) -> str:
         unit = _SUFFIXES.get(suffix) or _UNITS.get(last)
         words = last.removesuffix(suffix).replace("_", " ")
         name = (words.capitalize() if len(words) > 1 else words) + (f" ({unit})" if unit else "")
-    return f"{name}, {'.'.join(path)}" if path and path[0] not in ("model", "mesh") else name
+    if not path or path[0] in ("model", "mesh"):
+        return name
+    if path[0] == "turbines" and path[1:] and path[1].isdigit():
+        path = ["turbine", str(int(path[1]) + 1), *path[2:]]
+    return f"{' '.join(path).capitalize()}: {name[0].lower()}{name[1:]}"
 
 
 def setting_values(swept: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:

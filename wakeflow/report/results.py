@@ -105,8 +105,16 @@ class Results:
         settings = {series.setting for series in sound}
         if len(sound) <= _MOST_LINES and len(settings) <= _MOST_SETTINGS:
             return sound
-        fullest = max(sorted(settings), key=lambda i: sum(s.setting == i for s in sound))
-        chosen = [series for series in sound if series.setting == fullest]
+        base = self.manifest.get("base") or {}
+
+        def merit(index: int) -> tuple[int, int]:
+            """First the study's own values, as they stand outside the sweep; then most closures."""
+            values = self.settings[index].values
+            unchanged = sum(key in base and base[key] == value for key, value in values.items())
+            return unchanged, sum(series.setting == index for series in sound)
+
+        leading = max(sorted(settings), key=merit)
+        chosen = [series for series in sound if series.setting == leading]
         return chosen + [s for s in sound if s not in chosen and s.runs[0].name in self.imported]
 
     @cached_property

@@ -57,7 +57,8 @@ def evolution_in_plan(results: Results, quantity: str) -> list[Panel]:
         deficit, sigma = run.speed - plan["u"], np.sqrt(2 / 3 * plan["k"].clip(lower=0))
         plan["value"] = (deficit if quantity == "deficit" else sigma) / run.speed
         grid = plan.pivot(index="x_m", columns="y_m", values="value")
-        x, y = (grid.index.to_numpy() - x_hub) / diameter, (grid.columns - y_hub) / diameter
+        x = (grid.index.to_numpy(float) - x_hub) / diameter
+        y = (grid.columns.to_numpy(float) - y_hub) / diameter
         for radius, found in curves.items():
             values = [np.interp(radius, y, row, np.nan, np.nan) for row in grid.to_numpy()]
             found.append(Curve(series_look(results, series), x, np.array(values)))

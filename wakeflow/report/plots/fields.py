@@ -1,5 +1,7 @@
 """Plan views of the flow, cuts of the mesh, and the barycentric map of the stresses."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -77,7 +79,7 @@ def plot_mesh_cut(axes: Axes, segments: NDArray[np.float64], across: str) -> Axe
     return axes
 
 
-def plot_barycentric(axes: Axes, states: pd.DataFrame, **style: object) -> Axes:
+def plot_barycentric(axes: Axes, states: pd.DataFrame, **style: Any) -> Axes:
     """Rows of `wakeflow.wake.anisotropy` on the barycentric map; `style` is that of `plot`."""
     if not axes.lines:
         axes.plot(*BARYCENTRIC_CORNERS[[0, 1, 2, 0]].T, color="#444444", linewidth=0.7)
@@ -89,6 +91,6 @@ def plot_barycentric(axes: Axes, states: pd.DataFrame, **style: object) -> Axes:
             axes.annotate(name, corner, (0, lift), textcoords="offset points", ha=ha, va=va, size=7)
         axes.set(aspect="equal", xlim=(-0.04, 1.04), ylim=(-0.16, 0.96))
         axes.set_axis_off()
-    dots = {"linestyle": "none", "marker": "o", "markersize": 2, "mew": 0, "alpha": 0.6} | style
+    dots: dict[str, Any] = {"ls": "none", "marker": "o", "ms": 2, "mew": 0, "alpha": 0.6} | style
     axes.plot(states["map_x"], states["map_y"], **dots)
     return axes

@@ -173,7 +173,7 @@ def _draw_points(axes: Axes, curve: Curve, upright: bool) -> None:
     look = curve.look
     doubtful = np.zeros(len(curve.x), bool) if curve.doubtful is None else curve.doubtful
     x, y = (curve.y, curve.x) if upright else (curve.x, curve.y)
-    style = _style(look) | {"marker": look.marker, "zorder": 3}
+    style: dict[str, Any] = _style(look) | {"marker": look.marker, "zorder": 3}
     if look.kind == "points":
         style |= {"linestyle": "none", "mfc": "white", "mew": 0.7, "markersize": 2.8}
     label = None if look.faint else plain(look.label)

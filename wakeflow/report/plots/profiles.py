@@ -95,9 +95,9 @@ class ProfileSet:
 
     def panel(self, station: str, quantity: str, series: Sequence[Series] | None = None) -> Panel:
         """One quantity at one station; by default for the series that the figures show."""
-        for name, known in ((station, self.results.stations), (quantity, self.labels)):
-            if name not in known:
-                raise InputError(f"cannot draw {name!r}; choose from {', '.join(known)}")
+        for name, choices in ((station, self.results.stations), (quantity, self.labels)):
+            if name not in choices:
+                raise InputError(f"cannot draw {name!r}; choose from {', '.join(choices)}")
         line = self.results.stations[station]
         origin, length, x_label = self._axis(line)
         curves = []
@@ -172,7 +172,7 @@ class ProfileSet:
         percent = 100 * (values_at(rows, points, ("u",))["u"] / speed / observed - 1)
         distance = np.abs(numbers(rows, "position") - numbers(points, "position")[:, None])
         by_row = pd.Series(percent).groupby(distance.argmin(axis=1)).mean()
-        return by_row.reindex(range(len(rows))).to_numpy(), np.full(len(rows), np.nan)
+        return by_row.reindex(range(len(rows))).to_numpy(np.float64), np.full(len(rows), np.nan)
 
 
 def _intensities(

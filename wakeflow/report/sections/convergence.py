@@ -62,7 +62,7 @@ def _iteration_figures(results: Results) -> Iterator[FigureItem]:
 
 
 def _grid_figure(results: Results) -> Iterator[FigureItem]:
-    cells = results.summary.groupby("run")["cells"].first() if len(results.grid) else {}
+    cells = dict(zip(results.summary["run"], numbers(results.summary, "cells"), strict=True))
     panels = []
     for quantity in ("ct", "cp"):
         rows = results.grid[(results.grid["quantity"] == quantity) & (results.grid["turbine"] == 1)]

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,7 @@ def _anisotropy_figure(results: Results) -> Iterator[FigureItem]:
             states[label, colour] = found
     if not states:
         return
-    width = "single" if len(states) == 1 else "double"
+    width: Literal["single", "double"] = "single" if len(states) == 1 else "double"
     aspect = 0.7 if len(states) <= 2 else 1.0
     figure, grid = new_figure(1, len(states), width, aspect=aspect, squeeze=False)
     for axes, ((label, colour), found) in zip(grid.flat, states.items(), strict=True):

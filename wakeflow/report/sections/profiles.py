@@ -148,7 +148,7 @@ def _notes(panels: list[Panel], shown: int, stations: int) -> str:
     uncertain = {curve.look.kind for curve in curves if curve.uncertainty is not None}
     stretched = [c.doubtful for c in curves if c.look.label == GAUSSIAN and c.doubtful is not None]
     notes = {
-        " Bars are the measurement's 95 % uncertainty.": "points" in uncertain,
+        " Bars are the measurement's 95\N{NO-BREAK SPACE}% uncertainty.": "points" in uncertain,
         " Bands are the grid uncertainty.": "line" in uncertain,
         " The Gaussian model is dotted where it does not apply.": any(map(np.any, stretched)),
         f" {shown} of {stations} stations are shown.": shown < stations,
