@@ -10,7 +10,8 @@ import numpy as np
 from wakeflow.errors import InputError
 
 _CUBIC_POWERS = [(total - second, second) for total in range(4) for second in range(total + 1)]
-_TABLE_SHAPE = (448, 288)
+_TABLE_SHAPE = (384, 224)
+_BOUNDS = 4096
 _TABLE_MARGIN = 0.03
 # Half of the promised 0.1 % and 0.05°, because a cell's error is only estimated.
 _SPEED_TOLERANCE, _YAW_TOLERANCE_DEG = 0.0005, 0.025
@@ -21,13 +22,16 @@ class Envelope:
     """The convex hull of points in a plane, as a lower and an upper bound over the first axis."""
 
     def __init__(self, along: np.ndarray, across: np.ndarray) -> None:
-        self._lower = _lower_hull(along, across)
-        self._upper = _lower_hull(along, -across)
+        # Evenly spaced bounds are found by arithmetic, several times faster than by a search.
+        stations, self._step = np.linspace(along.min(), along.max(), _BOUNDS, retstep=True)
+        self._start = stations[0] - self._step / 2
+        self._lower = np.interp(stations, *_lower_hull(along, across))
+        self._upper = -np.interp(stations, *_lower_hull(along, -across))
 
     def contains(self, along: np.ndarray, across: np.ndarray, slack: float) -> np.ndarray:
         """Whether `across` lies within `slack` of the bounds; their end values continue."""
-        above_lower = across + slack >= np.interp(along, *self._lower)
-        return above_lower & (across - slack <= -np.interp(along, *self._upper))
+        index = np.clip((along - self._start) / self._step, 0, _BOUNDS - 1).astype(np.intp)
+        return (across + slack >= self._lower[index]) & (across - slack <= self._upper[index])
 
 
 def _lower_hull(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -95,9 +99,10 @@ class BiharmonicSpline:
         scaled = (position - self._corner) / self._step
         # The outermost cells are empty, so clipping sends outliers to the exact sum.
         cell = np.clip(scaled, 0, np.array(_TABLE_SHAPE)[:, None] - 1).astype(np.intp)
-        along, across = scaled - cell
-        terms = self._table.take(cell[0] * _TABLE_SHAPE[1] + cell[1], axis=0).T
-        values = terms[0:2] + terms[2:4] * along + (terms[4:6] + terms[6:8] * along) * across
+        along, across = (scaled - cell).astype(np.float32)
+        terms = self._table.take(cell[0] * _TABLE_SHAPE[1] + cell[1], axis=0).T.copy()
+        change = terms[2:4] * along + (terms[4:6] + terms[6:8] * along) * across
+        values = terms[0:2].astype(float) + change
         if (missing := np.flatnonzero(np.isnan(values[0]))).size:
             values[:, missing] = self._sum(position[:, missing])
         return values
@@ -145,4 +150,4 @@ class BiharmonicSpline:
         twist = np.diff(along, axis=2)
         terms = np.concatenate([grid[:, :-1, :-1], along[:, :, :-1], across[:, :-1], twist])
         terms[:, rough[:-1, :-1] | rough[1:, :-1] | rough[:-1, 1:] | rough[1:, 1:]] = np.nan
-        return np.ascontiguousarray(terms.reshape(8, -1).T)
+        return np.ascontiguousarray(terms.reshape(8, -1).T, dtype=np.float32)

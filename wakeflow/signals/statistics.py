@@ -38,22 +38,26 @@ def moments(series: ArrayLike) -> Moments:
     )
 
 
-def autocorrelation(series: ArrayLike) -> NDArray[np.float64]:
-    """The correlation coefficient at lags 0 to N − 1, by the biased (1/N) estimator."""
+def autocorrelation(series: ArrayLike, lags: int | None = None) -> NDArray[np.float64]:
+    """The correlation coefficient at the first `lags` lags, or all, by the 1/N estimator."""
     values = _one_series(series)
+    lags = min(lags or values.size, values.size)
     if values.min() == values.max():
-        return np.full(values.size, np.nan)
-    length = fft.next_fast_len(2 * values.size - 1, real=True)
+        return np.full(lags, np.nan)
+    length = fft.next_fast_len(values.size + lags - 1, real=True)
     transform = fft.rfft(values - values.mean(), length)
-    covariance = fft.irfft(transform.real**2 + transform.imag**2, length)[: values.size]
+    covariance = fft.irfft(transform.real**2 + transform.imag**2, length)[:lags]
     return covariance / covariance[0]
 
 
 def integral_time(series: ArrayLike, rate_hz: float) -> float:
     """The autocorrelation integrated to its first zero, in seconds; NaN for a constant."""
-    correlation = autocorrelation(series)
+    # A record long enough to be of use crosses zero early, and fewer lags halve the work.
+    correlation = autocorrelation(series, np.size(series) // 10)
     if np.isnan(correlation[0]):
         return np.nan
+    if correlation.min() > 0:
+        correlation = autocorrelation(series)
     # The coefficients of a series without a mean sum to zero, so there is always a crossing.
     first_zero = int(np.argmax(correlation <= 0))
     return float(correlation[:first_zero].sum() - 0.5) / rate_hz
