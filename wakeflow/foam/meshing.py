@@ -49,7 +49,8 @@ def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport
     """
     mesh = mesh_tunnel(layout)
     mesh.write(folder / "tunnel.msh")
-    report = convert_mesh(folder, foam, _WALLS if layout.no_slip_walls else ())
+    # Slip walls are walls too: SST blends by the distance to one, and runs away if there is none.
+    report = convert_mesh(folder, foam, _WALLS)
     if report.cells != mesh.cells:
         raise RunError(
             f"gmshToFoam read {report.cells} of {mesh.cells} cells; see {folder}/log.gmshToFoam."
@@ -65,10 +66,7 @@ def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport
 
 def convert_mesh(folder: Path, foam: OpenFoam, walls: Collection[str]) -> MeshReport:
     """Turn `folder/tunnel.msh` into a polyMesh whose `walls` are typed as such, and check it."""
-    schemes = ("ddt", "grad", "div", "laplacian", "interpolation", "snGrad")
-    write_dictionary(folder / "system/controlDict", _CONTROLS)
-    write_dictionary(folder / "system/fvSchemes", {f"{name}Schemes": {} for name in schemes})
-    write_dictionary(folder / "system/fvSolution", {"solvers": {}})
+    write_meshing_controls(folder)
     poly_mesh = folder / "constant/polyMesh"
     try:
         foam.run(["gmshToFoam", "tunnel.msh"], case=folder)
@@ -80,9 +78,22 @@ def convert_mesh(folder: Path, foam: OpenFoam, walls: Collection[str]) -> MeshRe
         raise
 
 
-def read_check(output: str, log_file: Path) -> MeshReport:
-    """The figures in checkMesh's output; RunError unless they describe a sound mesh."""
-    if "Mesh OK" not in output:
+def write_meshing_controls(folder: Path) -> None:
+    """The least that OpenFOAM's mesh tools need in `system`."""
+    schemes = ("ddt", "grad", "div", "laplacian", "interpolation", "snGrad")
+    write_dictionary(folder / "system/controlDict", _CONTROLS)
+    write_dictionary(folder / "system/fvSchemes", {f"{name}Schemes": {} for name in schemes})
+    write_dictionary(folder / "system/fvSolution", {"solvers": {}})
+
+
+def read_check(output: str, log_file: Path, *, max_skewness: float = 4.0) -> MeshReport:
+    """The figures in checkMesh's output; RunError unless they describe a sound mesh.
+
+    checkMesh fails a skewness above 4, which a few faces of a cut-cell mesh may pass harmlessly.
+    """
+    skewed = re.search(r"\*\*\*Max skewness = ([\d.]+),", output)
+    only_skewed = skewed and float(skewed[1]) <= max_skewness and "Failed 1 mesh checks" in output
+    if "Mesh OK" not in output and not only_skewed:
         faults = [line.strip(" *") for line in output.splitlines() if "***" in line]
         raise RunError(f"checkMesh refuses the mesh: {'; '.join(faults)} ({log_file}). {_ADVICE}")
 

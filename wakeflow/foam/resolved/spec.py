@@ -14,17 +14,20 @@ class Preset:
 
     blade_cells_per_chord: int
     layers: int
-    # Cells per diameter of the rotor: 6, 12, 24, 48 or 96, the sizes that an octree offers.
+    # Cells per rotor diameter: 6, 12, 24, 48 or 96, the sizes that an octree offers.
     tips: int
     near_wake: int
     far_wake: int
+    # In rotor diameters.
+    tips_length: float
+    near_wake_length: float
 
 
 PRESETS = {
-    "tiny": Preset(blade_cells_per_chord=6, layers=1, tips=12, near_wake=12, far_wake=6),
-    "coarse": Preset(blade_cells_per_chord=12, layers=2, tips=48, near_wake=24, far_wake=12),
-    "medium": Preset(blade_cells_per_chord=24, layers=3, tips=48, near_wake=24, far_wake=12),
-    "thesis": Preset(blade_cells_per_chord=48, layers=6, tips=96, near_wake=48, far_wake=48),
+    "tiny": Preset(6, 1, 12, 12, 6, tips_length=0.5, near_wake_length=1),
+    "coarse": Preset(12, 2, 48, 24, 12, tips_length=0.6, near_wake_length=1.5),
+    "medium": Preset(24, 3, 48, 24, 12, tips_length=0.6, near_wake_length=3.5),
+    "thesis": Preset(48, 6, 96, 48, 48, tips_length=3, near_wake_length=3.5),
 }
 
 
@@ -39,9 +42,6 @@ class ResolvedSpec(StrictModel):
     )
     trailing_edge: float = Field(
         0.02, ge=0.002, le=0.1, description="Least thickness of the trailing edge, over the chord."
-    )
-    iterations: int = Field(
-        1500, ge=2, description="Most iterations of each frozen-rotor stage; it stops once settled."
     )
     degrees_per_step: float = Field(
         2.0, gt=0, le=10, description="Turn of the fastest rotor in one sliding-mesh time step."

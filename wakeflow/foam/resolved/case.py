@@ -1,0 +1,172 @@
+"""The files of a frozen-rotor or sliding-mesh case."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wakeflow.foam import case as common
+from wakeflow.foam.dictionaries import write_dictionary, write_field
+from wakeflow.foam.grid import Array
+from wakeflow.foam.meshing import PATCHES
+from wakeflow.foam.numerics import numerics_for, schemes, solution
+from wakeflow.foam.resolved.monitors import function_objects
+from wakeflow.foam.resolved.scene import named_solids
+from wakeflow.foam.resolved.setup import ResolvedSetup
+
+# The first cell's y+ runs from the viscous sublayer into the buffer layer along one blade, so each
+# condition must hold at any y+. Spalding's law does, and OpenFOAM's omega condition blends too.
+_SOLID_WALL: dict[str, dict[str, Any]] = {
+    "nut": {"type": "nutUSpaldingWallFunction"},
+    "epsilon": {"type": "epsilonWallFunction", "lowReCorrection": True},
+}
+_TURBULENCE = ("k", "epsilon", "omega", "R")
+
+
+def write_case(
+    case: Path, setup: ResolvedSetup, start: Mapping[str, Array], inlet_heights: Array
+) -> None:
+    """Everything but the mesh and the controls, with the cell values `start` as time 0."""
+    flow = setup.flow
+    write_dictionary(case / "system" / "fvSchemes", _schemes(setup.sliding))
+    write_dictionary(case / "system" / "fvSolution", _solution(setup))
+    constant = {
+        "transportProperties": {"transportModel": "Newtonian", "nu": flow.kinematic_viscosity},
+        "turbulenceProperties": _turbulence(setup),
+        **(_mesh_motion(setup) if setup.sliding else _rotating_frames(setup)),
+    }
+    for name, entries in constant.items():
+        write_dictionary(case / "constant" / name, entries)
+    inlet = flow.ambient.fields_at(inlet_heights, flow.closure)
+    for name, values in start.items():
+        at_inlet = common.compact(inlet.get(name, np.zeros(1)))
+        write_field(
+            case / "0" / name,
+            common.DIMENSIONS[name],
+            common.compact(values),
+            _boundary(name, at_inlet, setup),
+            components=common.COMPONENTS.get(name, 1),
+        )
+
+
+def write_control(case: Path, setup: ResolvedSetup, start: int, end: int) -> None:
+    """Go from step `start`, which is 0 or the latest saved, to step `end`, and save there."""
+    step = setup.time_step if setup.sliding else 1
+    controls = {
+        "application": solver_name(setup),
+        "startFrom": "latestTime" if start else "startTime",
+        "startTime": 0,
+        "stopAt": "endTime",
+        "endTime": end * step,
+        "deltaT": step,
+        "writeControl": "timeStep",
+        "writeInterval": end,
+        "writeFormat": "binary",
+        "writePrecision": 12,
+        "timePrecision": 12,
+        "runTimeModifiable": False,
+        "functions": function_objects(setup),
+    }
+    write_dictionary(case / "system" / "controlDict", controls)
+
+
+def solver_name(setup: ResolvedSetup) -> str:
+    return "pimpleFoam" if setup.sliding else "simpleFoam"
+
+
+def _turbulence(setup: ResolvedSetup) -> dict[str, Any]:
+    entries = setup.flow.closure.properties(has_walls=True)
+    if setup.flow.closure.solves_stresses:
+        # Ahead of a stagnation point a normal stress is clipped. At OpenFOAM's floor of 1e-15,
+        # epsilon/k there swamps the residual, and the linear solver stops before it has begun.
+        entries["RAS"]["kMin"] = 1e-2 * setup.flow.ambient.k
+    return entries
+
+
+def _boundary(name: str, at_inlet: Any, setup: ResolvedSetup) -> dict[str, Any]:
+    flow, scene = setup.flow, setup.scene
+    conditions = {
+        patch: common.boundary_condition(name, patch, at_inlet, flow) for patch in PATCHES
+    }
+    solids = named_solids(scene.machines, scene.arm)
+    walled = replace(flow, wall_patches=tuple(solids))
+    for patch in solids:
+        conditions[patch] = common.boundary_condition(name, patch, at_inlet, walled)
+        conditions[patch] |= _SOLID_WALL.get(name, {})
+    if setup.sliding:
+        for machine in scene.machines:
+            conditions |= {side: {"type": "cyclicAMI"} for side in machine.interfaces}
+            if name == "U":
+                conditions[machine.patch] = {"type": "movingWallVelocity", "value": np.zeros(3)}
+    return conditions
+
+
+def _rotating_frames(setup: ResolvedSetup) -> dict[str, dict[str, Any]]:
+    frames = {
+        machine.zone: {
+            "cellZone": machine.zone,
+            "nonRotatingPatches": [f"nacelle_{machine.number}"] if machine.nacelle else [],
+            **_rotation(machine.rotor.centre, omega),
+        }
+        for machine, omega in zip(setup.scene.machines, setup.omegas, strict=True)
+    }
+    return {"MRFProperties": frames}
+
+
+def _mesh_motion(setup: ResolvedSetup) -> dict[str, dict[str, Any]]:
+    zones = {
+        machine.zone: {
+            "solidBodyMotionFunction": "rotatingMotion",
+            "rotatingMotionCoeffs": _rotation(machine.rotor.centre, omega),
+        }
+        for machine, omega in zip(setup.scene.machines, setup.omegas, strict=True)
+    }
+    motion = {
+        "dynamicFvMesh": "dynamicMotionSolverFvMesh",
+        "motionSolver": "multiSolidBodyMotionSolver",
+        "multiSolidBodyMotionSolverCoeffs": zones,
+    }
+    return {"dynamicMeshDict": motion}
+
+
+def _rotation(centre: tuple[float, float, float], omega: float) -> dict[str, Any]:
+    return {"origin": list(centre), "axis": [1.0, 0.0, 0.0], "omega": omega}
+
+
+def _schemes(sliding: bool) -> dict[str, Any]:
+    """The disk's schemes, with the gradient limited in the cut cells beside the walls."""
+    entries = schemes()
+    entries["gradSchemes"]["limited"] = ("cellLimited", "Gauss", "linear", 1)
+    entries["divSchemes"]["div(phi,U)"] = ("bounded", "Gauss", "linearUpwind", "limited")
+    # Second-order convection turns k and epsilon negative in those cells, and they run away.
+    for name in _TURBULENCE:
+        entries["divSchemes"][f"div(phi,{name})"] = ("bounded", "Gauss", "upwind")
+    if sliding:
+        # Second order in time for the flow; first for the turbulence, which must stay positive.
+        entries["ddtSchemes"] = {"default": "backward"}
+        entries["ddtSchemes"] |= {f"ddt({name})": "Euler" for name in _TURBULENCE}
+    return entries
+
+
+def _solution(setup: ResolvedSetup) -> dict[str, Any]:
+    momentum, turbulence = (0.6, 0.3) if setup.cautious else (0.85, 0.7)
+    relaxed = {"momentum_relaxation": momentum, "turbulence_relaxation": turbulence}
+    entries = solution(replace(numerics_for(setup.flow.closure, 0), **relaxed))
+    if not setup.sliding:
+        return entries
+    solvers = entries["solvers"]
+    solvers["pFinal"] = {**solvers["p"], "relTol": 0.01}
+    transported = f'"(U|{"|".join(_TURBULENCE)})'
+    solvers[f'{transported}Final"'] = {**solvers["U"], "relTol": 0.01, "minIter": 2, "maxIter": 6}
+    return {
+        "solvers": solvers,
+        "PIMPLE": {
+            "nOuterCorrectors": 3,
+            "nCorrectors": 1,
+            "consistent": True,
+            "correctPhi": False,
+        },
+        "relaxationFactors": {"equations": {f'{transported}.*"': 1.0}},
+    }

@@ -1,0 +1,144 @@
+"""Mesh a scene with snappyHexMesh, and measure what came out."""
+
+import json
+import re
+import shutil
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+
+from wakeflow.errors import RunError
+from wakeflow.files import atomic_path, write_json
+from wakeflow.foam.dictionaries import write_dictionary
+from wakeflow.foam.installation import OpenFoam
+from wakeflow.foam.meshing import read_check, write_meshing_controls
+from wakeflow.foam.resolved import snappy
+from wakeflow.foam.resolved.scene import Scene, named_solids
+from wakeflow.foam.resolved.surfaces import read_blocks
+from wakeflow.mesh.solids import Column, triangulate
+
+_REPORT_FILE = "blade_mesh.json"
+_MOST_SKEWNESS = 8.0
+
+
+@dataclass(frozen=True)
+class BladeMesh:
+    """Quality as checkMesh measures it, and the prism layers that the rotors really have."""
+
+    cells: int
+    max_non_orthogonality: float
+    max_skewness: float
+    max_aspect_ratio: float
+    hexahedra: int
+    cells_per_chord: float
+    """Along the mean chord of the most coarsely meshed rotor."""
+    layers_wanted: int
+    layer_coverage: float
+    """The layer cells made on the rotors, over those wanted."""
+
+    @classmethod
+    def load(cls, folder: Path) -> "BladeMesh":
+        stored = json.loads((folder / _REPORT_FILE).read_text(encoding="utf-8"))
+        del stored["format"]
+        return cls(**stored)
+
+
+def build_mesh(
+    sizing: snappy.Sizing, wall_patches: Collection[str], folder: Path, foam: OpenFoam
+) -> BladeMesh:
+    """Write `folder/constant/polyMesh`, in which each rotor's zone is still joined to the rest."""
+    poly_mesh, scene = folder / "constant" / "polyMesh", sizing.scene
+    shutil.rmtree(poly_mesh, ignore_errors=True)
+    names = _write_surfaces(scene, folder / "constant" / "triSurface")
+    write_meshing_controls(folder)
+    dictionaries = {
+        "blockMeshDict": snappy.block_mesh(sizing, wall_patches),
+        "surfaceFeatureExtractDict": snappy.surface_features(names),
+        "snappyHexMeshDict": snappy.snappy_hex_mesh(sizing),
+    }
+    for name, entries in dictionaries.items():
+        write_dictionary(folder / "system" / name, entries)
+    try:
+        foam.run(["blockMesh"], folder)
+        foam.run(["surfaceFeatureExtract"], folder)
+        meshing = foam.run(["snappyHexMesh", "-overwrite"], folder)
+        foam.run(["renumberMesh", "-overwrite"], folder)
+        check = foam.run(["checkMesh"], folder)
+        quality = read_check(check, folder / "log.checkMesh", max_skewness=_MOST_SKEWNESS)
+        _save_geometry(scene, folder)
+    except RunError:
+        shutil.rmtree(poly_mesh, ignore_errors=True)  # no solver may pick up a refused mesh
+        raise
+    report = BladeMesh(
+        **asdict(quality),
+        hexahedra=int(re.findall(r"^\s*hexahedra:\s*(\d+)", check, re.MULTILINE)[0]),
+        cells_per_chord=min(m.rotor.mean_chord / sizing.cell_on(m.rotor) for m in scene.machines),
+        layers_wanted=sizing.preset.layers,
+        layer_coverage=_layer_coverage(meshing, sizing.preset.layers),
+    )
+    write_json(folder / _REPORT_FILE, {"format": 1, **asdict(report)})
+    return report
+
+
+def _write_surfaces(scene: Scene, folder: Path) -> list[str]:
+    solids = named_solids(scene.machines, scene.arm)
+    for name, solid in solids.items():
+        if isinstance(solid, Column):
+            solid = _through_walls(solid, scene.height)
+        triangulate(solid).write_stl(folder / f"{name}.stl")
+    # The zones are exact cylinders; these files only give their rims to snap to.
+    for machine in scene.machines:
+        zone = scene.zone(machine)
+        centre = ((zone.front + zone.back) / 2, *machine.rotor.centre[1:])
+        drum = pv.Cylinder(
+            center=centre, radius=zone.radius, height=zone.back - zone.front, resolution=720
+        )
+        drum.triangulate().clean().save(folder / f"{machine.zone}.stl")
+    return [*solids, *(machine.zone for machine in scene.machines)]
+
+
+def _through_walls(column: Column, height: float) -> Column:
+    """An end that lay in the floor or the ceiling would leave slivers there."""
+    reach = 0.1 * column.diameter
+    bottom = -reach if column.bottom < reach else column.bottom
+    top = height + reach if column.top > height - reach else column.top
+    return replace(column, bottom=bottom, top=top)
+
+
+def _layer_coverage(log: str, wanted: int) -> float:
+    """From the table that ends the layer phase: patch, faces, mean layers, two thicknesses."""
+    rows = re.findall(r"^rotor_\d+ +(\d+) +(\S+) ", log.rpartition("overall thickness")[2], re.M)
+    if not wanted or not rows:
+        return 0.0
+    faces, layers = np.array(rows, dtype=float).T
+    return float(np.average(layers, weights=faces) / wanted)
+
+
+def _save_geometry(scene: Scene, folder: Path) -> None:
+    """Keep the cell centres and two cuts, once sure that every solid is in the mesh."""
+    blocks = read_blocks(folder)
+    for name in named_solids(scene.machines, scene.arm):
+        if name not in blocks:
+            raise RunError(
+                f"{name} left no faces in the mesh: it lies outside the tunnel or inside another "
+                f"solid, or is thinner than a cell. See {folder / 'log.snappyHexMesh'}."
+            )
+    cells = blocks["internalMesh"]
+    centres = cells.cell_centers().points
+    inlet = blocks["inlet"].cell_centers().points
+    with atomic_path(folder / "cells.npz") as path:
+        np.savez(path, format=1, centres=centres, inlet_heights=inlet[:, 2])
+    rotor = scene.machines[0].rotor
+    beside_faces = np.add(rotor.centre, 1e-3 * rotor.mean_chord)
+    with atomic_path(folder / "mesh_cut.npz") as path:
+        cross, side = _cut(cells, "x", beside_faces), _cut(cells, "y", beside_faces)
+        np.savez(path, format=1, cross=cross[..., [1, 2]], side=side[..., [0, 2]])
+
+
+def _cut(cells: Any, normal: str, origin: Any) -> Any:
+    edges = cells.slice(normal=normal, origin=origin).extract_all_edges()
+    return edges.points[edges.lines.reshape(-1, 3)[:, 1:]]

@@ -1,0 +1,118 @@
+"""The solids in the tunnel, and the zone that turns with each rotor."""
+
+from dataclasses import dataclass
+
+from wakeflow.errors import InputError
+from wakeflow.mesh.solids import Column, Nacelle, RotorShape, Solid
+
+_ZONE_RADIUS = 1.23  # rotor radii: Jackson's 0.25 m zone round a 0.2032 m rotor
+_ZONE_MARGIN = 0.12  # rotor radii of air ahead of and behind the blades
+_LEAST_CLEARANCE = 0.04  # rotor radii; the zone's edge halves it, leaving about one cell a side
+
+
+@dataclass(frozen=True)
+class Machine:
+    """One turbine. Its patches and zone are named with `number`, which counts from 1."""
+
+    number: int
+    rotor: RotorShape
+    nacelle: Nacelle | None = None
+    tower: Column | None = None
+
+    @property
+    def patch(self) -> str:
+        return f"rotor_{self.number}"
+
+    @property
+    def zone(self) -> str:
+        return f"zone_{self.number}"
+
+    @property
+    def interfaces(self) -> tuple[str, str]:
+        """The two sides of the sliding interface."""
+        return f"interface_{self.number}a", f"interface_{self.number}b"
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A cylinder on a rotor's axis, between two values of x."""
+
+    front: float
+    back: float
+    radius: float
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A tunnel from x = `inlet` to `outlet`, and what stands in it."""
+
+    inlet: float
+    outlet: float
+    width: float
+    height: float
+    machines: tuple[Machine, ...]
+    arm: Column | None = None
+
+    def zone(self, machine: Machine) -> Zone:
+        """The rotating zone: as roomy as the walls and the other solids allow."""
+        rotor = machine.rotor
+        x, y, z = rotor.centre
+        to_wall = min(self.width / 2 - abs(y), z, self.height - z)
+        self._require_room(machine, to_wall - rotor.swept_radius, "the tunnel's wall")
+        radius = min(_ZONE_RADIUS * rotor.radius, (rotor.swept_radius + to_wall) / 2)
+        first = x + min(rotor.hub_front - rotor.hub_radius, float(rotor.sections[..., 0].min()))
+        last = x + rotor.blade_back
+        ahead = behind = _ZONE_MARGIN * rotor.radius
+        for name, start, end in self._obstacles(machine, radius):
+            if start + end > first + last:
+                self._require_room(machine, start - last, name)
+                behind = min(behind, (start - last) / 2)
+            else:
+                self._require_room(machine, first - end, name)
+                ahead = min(ahead, (first - end) / 2)
+        return Zone(first - ahead, last + behind, radius)
+
+    def _obstacles(self, machine: Machine, radius: float) -> list[tuple[str, float, float]]:
+        """The name and the span in x of everything that an endless zone would run into."""
+        _, y, z = machine.rotor.centre
+        found = [("the inlet", self.inlet, self.inlet), ("the outlet", self.outlet, self.outlet)]
+        for name, solid in named_solids(self.machines, self.arm).items():
+            if isinstance(solid, Column):
+                half = max(solid.diameter, solid.top_diameter) / 2
+                across = max(0.0, abs(solid.y - y) - half)
+                upward = max(0.0, solid.bottom - z, z - solid.top)
+                span = solid.x - half, solid.x + half
+            elif solid is machine.rotor or solid is machine.nacelle:
+                continue  # a body of revolution about the same axis may cross the zone's ends
+            elif isinstance(solid, Nacelle):
+                across, upward = solid.nose[1] - y, solid.nose[2] - z
+                half, span = solid.diameter / 2, (solid.nose[0], solid.nose[0] + solid.length)
+            else:
+                across, upward = solid.centre[1] - y, solid.centre[2] - z
+                half = _ZONE_RADIUS * solid.radius
+                depth = solid.hub_radius - solid.hub_front + _ZONE_MARGIN * solid.radius
+                span = solid.centre[0] - depth, solid.centre[0] + depth
+            reach = radius if isinstance(solid, Column) else radius + half
+            if across**2 + upward**2 < reach**2:
+                found.append((name.replace("_", " "), *span))
+        return found
+
+    @staticmethod
+    def _require_room(machine: Machine, gap: float, obstacle: str) -> None:
+        needed = _LEAST_CLEARANCE * machine.rotor.radius
+        if gap < needed:
+            raise InputError(
+                f"turbine {machine.number}: its rotating zone does not fit between the rotor and "
+                f"{obstacle}; move them {needed - gap:.3g} m further apart"
+            )
+
+
+def named_solids(machines: tuple[Machine, ...], arm: Column | None) -> dict[str, Solid]:
+    """Every solid by the name of its file and its patch."""
+    solids: dict[str, Solid | None] = {}
+    for machine in machines:
+        solids[machine.patch] = machine.rotor
+        solids[f"nacelle_{machine.number}"] = machine.nacelle
+        solids[f"tower_{machine.number}"] = machine.tower
+    solids["arm"] = arm
+    return {name: solid for name, solid in solids.items() if solid is not None}
