@@ -9,7 +9,7 @@ from wakeflow.errors import InputError
 from wakeflow.report import load_results, new_figure, plot_plan, plot_profile, plot_sweep
 from wakeflow.report.labels import axis_label, cell, column_cells, setting_label
 from wakeflow.report.plots.profiles import ProfileSet
-from wakeflow.report.sections import comparison
+from wakeflow.report.sections import comparison, studies
 from wakeflow.report.style import closure_colour
 
 
@@ -24,7 +24,7 @@ def test_a_profile_is_drawn_on_the_callers_axes_in_the_closures_colour(drawn):
     assert found["LRR"].get_color() == closure_colour("lrr")
     assert found["LRR"].get_ydata().max() == pytest.approx(0.6 / 1.45 - 0.021)
     assert (len(found["Measured"].get_xdata()), len(found["Flagged"].get_xdata())) == (20, 1)
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("y/D", "Deficit 1 − U/U∞")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("y/D", r"Deficit 1 − U/U$_\infty$")
 
 
 def test_a_vertical_line_stands_upright_about_the_hub(tmp_path):
@@ -103,3 +103,12 @@ def test_the_manuals_example_runs(repository, drawn, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(example, {})
     assert (tmp_path / "wake.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_studies_share_a_figure_only_on_common_ground(drawn, tmp_path):
+    other = write_results(tmp_path, closures=["ssg", "k-omega-sst"], fields=True, name="Other")
+    (item,) = studies.section([ProfileSet(load_results(f)) for f in (drawn, other)]).figures
+    assert set(item.data["series"]) == {"Made-up wake: k-ω SST", "Other: k-ω SST"}
+    assert set(item.data["y_axis"]) == {"Deficit 1 − U/U∞", "√(2k/3)/U∞"}
+    on_axis = item.data.query("panel == 'y/D = 0' and x == 4 and y_axis.str.startswith('Deficit')")
+    assert on_axis["y"].tolist() == pytest.approx([0.375 - 0.081, 0.375 - 0.08])

@@ -1,7 +1,7 @@
 """Write report.html and figures/ from a results folder."""
 
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -15,23 +15,25 @@ from wakeflow.report.page import FigureFolder, render_page
 from wakeflow.report.plots.profiles import ProfileSet
 from wakeflow.report.results import Results, load_results
 from wakeflow.report.section import Section
-from wakeflow.report.sections import comparison, convergence, flow, loads, profiles, sweeps
+from wakeflow.report.sections import comparison, convergence, flow, loads, profiles, studies, sweeps
 
 _INSTRUMENTS = ("hotwire", "pressure", "inflow")
 
 Builder = Callable[[], Section | None]
 
 
-def write_report(results: Path | str) -> Path:
+def write_report(results: Path | str, beside: Sequence[Path | str] = ()) -> Path:
     """Draw everything that the folder's tables allow, and return the page's path.
 
+    The wakes of the results folders in `beside` are drawn together with this one's.
     A part that cannot be drawn is named on the page and the rest is kept; RunError follows.
     """
     loaded = load_results(results)
     profile_set = ProfileSet(loaded)
+    others = [ProfileSet(load_results(other)) for other in beside]
     folder = FigureFolder(loaded.folder / "figures")
     sections, warnings, faults = [], doubts(loaded), []
-    for key, build in _parts(loaded, profile_set):
+    for key, build in _parts(profile_set, others):
         try:
             with matplotlib.rc_context():
                 section = build()
@@ -57,9 +59,12 @@ def write_report(results: Path | str) -> Path:
     return page
 
 
-def _parts(results: Results, profile_set: ProfileSet) -> Iterator[tuple[str, Builder]]:
+def _parts(profile_set: ProfileSet, others: list[ProfileSet]) -> Iterator[tuple[str, Builder]]:
+    results = profile_set.results
     yield "scores", partial(comparison.section, profile_set)
     yield "profiles", partial(profiles.section, profile_set)
+    if others:
+        yield "studies", partial(studies.section, [profile_set, *others])
     yield "sweep", partial(sweeps.section, results)
     yield "loads", partial(loads.section, results)
     yield "flow", partial(flow.section, results)

@@ -15,7 +15,7 @@ from ruamel.yaml import YAML
 
 from wakeflow.files import write_csv, write_json
 from wakeflow.report.labels import cell, column_cells
-from wakeflow.report.section import FigureItem, Section, TableItem, file_stem, save_figure
+from wakeflow.report.section import PNG_DPI, FigureItem, Section, TableItem, file_stem, save_figure
 from wakeflow.report.style import closure_colour, closure_label
 
 _MOST_ROWS = 400
@@ -73,8 +73,8 @@ class FigureFolder:
             "caption": item.caption,
             "synthetic": synthetic,
             "png": base64.b64encode(png.read_bytes()).decode(),
-            "width": round(200 * width),
-            "height": round(200 * height),
+            "width": round(PNG_DPI * width),
+            "height": round(PNG_DPI * height),
             "wide": width > 5,
         }
 

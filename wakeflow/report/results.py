@@ -123,13 +123,24 @@ class Results:
 
     @cached_property
     def stations(self) -> dict[str, Station]:
-        """Each station as the first run that has it defines it."""
-        found: dict[str, Station] = {}
+        """Each station by name; if a sweep moves it, as the first run shown has it."""
+        leading = [run.name for series in self.shown[:1] for run in series.runs]
+        found: dict[str, Any] = {}
         for entry in self.manifest["runs"]:
             for station in entry["stations"]:
-                if station["name"] not in found:
-                    found[station["name"]] = Station.model_validate(station)
-        return found
+                if station["name"] not in found or entry["name"] in leading:
+                    found[station["name"]] = station
+        return {name: Station.model_validate(station) for name, station in found.items()}
+
+    @cached_property
+    def moving_stations(self) -> set[str]:
+        """The stations whose x differs from run to run."""
+        return {
+            station["name"]
+            for entry in self.manifest["runs"]
+            for station in entry["stations"]
+            if station.get("x") != self.stations[station["name"]].x
+        }
 
     @cached_property
     def measured(self) -> pd.DataFrame:

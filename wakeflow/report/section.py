@@ -7,12 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from wakeflow.files import atomic_path, write_csv
 
 __all__ = ["FigureItem", "Section", "TableItem", "save_figure"]
 
-_PNG_DPI = 200
+PNG_DPI = 200
+_STAMP_INCH = 0.09
 
 
 @dataclass
@@ -67,7 +69,7 @@ def save_figure(item: FigureItem, folder: Path) -> Path:
             data = data.assign(synthetic=True)
         _lay_out(figure, item.synthetic)
         with atomic_path(folder / f"{stem}.png") as path:
-            figure.savefig(path, dpi=_PNG_DPI)
+            figure.savefig(path, dpi=PNG_DPI)
         with atomic_path(folder / f"{stem}.pdf") as path:
             figure.savefig(path, dpi=300, metadata={"CreationDate": None})
     write_csv(folder / f"{stem}.csv", data)
@@ -79,6 +81,9 @@ def _lay_out(figure: Figure, synthetic: bool) -> None:
     engine = figure.get_layout_engine()
     if synthetic:
         figure.text(0.995, 0.004, "SYNTHETIC DATA", ha="right", va="bottom", size=6, c="#B3261E")
+        if isinstance(engine, ConstrainedLayoutEngine):
+            strip = _STAMP_INCH / figure.get_figheight()
+            engine.set(rect=(0, strip, 1, 1 - strip))
     if engine is not None:
         engine.execute(figure)
         figure.set_layout_engine(None)

@@ -21,6 +21,7 @@ __all__ = [
     "new_figure",
     "plain",
     "shared_legend",
+    "typeset",
 ]
 
 # Okabe and Ito's palette, with Tol's indigo in place of its yellow, which is faint on white.
@@ -133,3 +134,8 @@ def plain(text: object) -> str:
     """A user's text, made safe to draw: no mathtext, and not hidden from a legend."""
     escaped = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def typeset(label: str) -> str:
+    """`plain`, with the ∞ of U∞ lowered. The same label is plain text on the page and in CSV."""
+    return plain(label).replace("U∞²", r"U$_\infty^2$").replace("U∞", r"U$_\infty$")

@@ -9,13 +9,31 @@ from wakeflow.report.plots.profiles import ProfileSet, series_look
 from wakeflow.report.results import Results
 from wakeflow.wake import Station
 
-RADII = (0.0, 0.25, 0.5)
-FEWEST_PLANES = 3
+_RADII = (0.0, 0.25, 0.5)
+_QUANTITIES = ("deficit", "intensity")
+_FEWEST_PLANES = 3
 
 
-def evolution_at_stations(
-    profiles: ProfileSet, stations: list[Station], quantity: str
-) -> list[Panel]:
+def evolution_panels(profiles: ProfileSet, in_plan: bool = False) -> list[Panel]:
+    """Deficit, then intensity, at each radius.
+
+    They come from the stations if enough lines cross the axis, and else from the plan views.
+    """
+    results = profiles.results
+    _, hub_y, hub_height, diameter = results.rotors()[0]
+    through_hub = [
+        station
+        for station in results.stations.values()
+        if (station.along == "y" and abs((station.z or 0) - hub_height) < 0.02 * diameter)
+        or (station.along == "z" and abs((station.y or 0) - hub_y) < 0.02 * diameter)
+    ]
+    planes = max(([s for s in through_hub if s.along == along] for along in "yz"), key=len)
+    if in_plan or len({station.x for station in planes}) < _FEWEST_PLANES:
+        return [panel for quantity in _QUANTITIES for panel in _in_plan(results, quantity)]
+    return [panel for q in _QUANTITIES for panel in _at_stations(profiles, planes, q)]
+
+
+def _at_stations(profiles: ProfileSet, stations: list[Station], quantity: str) -> list[Panel]:
     """A panel per radius, from parallel lines across the wake, measurements included."""
     x_hub, _, _, diameter = profiles.results.rotors()[0]
     stations = sorted(stations, key=lambda station: station.x or 0.0)
@@ -25,7 +43,7 @@ def evolution_at_stations(
     reach = [c.x for curves in sound for c in curves if len(c.x)]
     side = 1 if sum(x.max() >= 0.49 for x in reach) >= sum(x.min() <= -0.49 for x in reach) else -1
     panels = []
-    for radius in RADII:
+    for radius in _RADII:
         points: dict[Look, list[tuple[float, float, float]]] = {}
         for station, curves in zip(stations, sound, strict=True):
             for curve in curves:
@@ -45,9 +63,9 @@ def evolution_at_stations(
     return panels
 
 
-def evolution_in_plan(results: Results, quantity: str) -> list[Panel]:
+def _in_plan(results: Results, quantity: str) -> list[Panel]:
     """A panel per radius, from each run's plane at hub height: `deficit` or `intensity`."""
-    curves: dict[float, list[Curve]] = {radius: [] for radius in RADII}
+    curves: dict[float, list[Curve]] = {radius: [] for radius in _RADII}
     for series in results.shown:
         run = series.runs[0]
         plan = results.table("samples", run.name, "plan.csv")
@@ -62,9 +80,10 @@ def evolution_in_plan(results: Results, quantity: str) -> list[Panel]:
         for radius, found in curves.items():
             values = [np.interp(radius, y, row, np.nan, np.nan) for row in grid.to_numpy()]
             found.append(Curve(series_look(results, series), x, np.array(values)))
+    axis = "(y − y hub)" if results.rotors()[0][1] else "y"
     label = "Deficit 1 − U/U∞" if quantity == "deficit" else "√(2k/3)/U∞"
     return [
-        Panel(f"(y − y hub)/D = {radius:g}", "Distance from the first rotor (D)", label, found)
+        Panel(f"{axis}/D = {radius:g}", "Distance from the first rotor (D)", label, found)
         for radius, found in curves.items()
     ]
 

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 from wakeflow.report.section import FigureItem
-from wakeflow.report.style import MEASURED, new_figure, plain, shared_legend
+from wakeflow.report.style import MEASURED, new_figure, plain, shared_legend, typeset
 
 DASHES: tuple[tuple[float, ...], ...] = ((), (4, 1.6), (5, 1.4, 1, 1.4), (1, 1.3))
 
@@ -75,18 +75,23 @@ class Panel:
         return pd.concat(rows, ignore_index=True) if rows else pd.DataFrame()
 
 
+def has_measurement(panels: Sequence[Panel]) -> bool:
+    """Whether any curve is measured: only those are drawn as separate points."""
+    return any(curve.look.kind == "points" for panel in panels for curve in panel.curves)
+
+
 def plot_panel(axes: Axes, panel: Panel) -> Axes:
     """Draw a panel's curves, with labels for a legend."""
     for curve in panel.curves:
         (_draw_line if curve.look.kind == "line" else _draw_points)(axes, curve, panel.upright)
     along, across = (axes.yaxis, axes.xaxis) if panel.upright else (axes.xaxis, axes.yaxis)
-    along.set_label_text(plain(panel.x_label))
-    across.set_label_text(plain(panel.y_label))
+    along.set_label_text(typeset(panel.x_label))
+    across.set_label_text(typeset(panel.y_label))
     # A title at a fixed height spares matplotlib a costly search for free space.
     axes.set_title(plain(textwrap.shorten(panel.title, 60, placeholder="…")), y=1.0)
     # Values have long labels, of which few fit side by side.
     along.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
-    across.set_major_locator(MaxNLocator(4 if panel.upright else 6, steps=[1, 2, 2.5, 5, 10]))
+    across.set_major_locator(MaxNLocator(4 if panel.upright else 6, steps=[1, 2, 5, 10]))
     if panel.logarithmic:
         axes.set_yscale("log")
         axes.yaxis.set_minor_locator(NullLocator())

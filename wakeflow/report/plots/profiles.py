@@ -113,7 +113,8 @@ class ProfileSet:
             band = uncertainty[keep] if np.isfinite(uncertainty).any() else None
             position = (sampled.position[keep] - origin) / length
             curves.append(Curve(look, position, value[keep], band, sampled.doubtful[keep]))
-        return Panel(_title(line), x_label, self.labels[quantity], curves, line.along == "z")
+        title = station if station in self.results.moving_stations else _title(line)
+        return Panel(title, x_label, self.labels[quantity], curves, line.along == "z")
 
     def _axis(self, station: Station) -> tuple[float, float, str]:
         if station.along == "arc":
@@ -171,8 +172,8 @@ class ProfileSet:
         observed[marked(points, "flag") | (np.abs(observed) < _SLOWEST)] = np.nan
         percent = 100 * (values_at(rows, points, ("u",))["u"] / speed / observed - 1)
         distance = np.abs(numbers(rows, "position") - numbers(points, "position")[:, None])
-        by_row = pd.Series(percent).groupby(distance.argmin(axis=1)).mean()
-        return by_row.reindex(range(len(rows))).to_numpy(np.float64), np.full(len(rows), np.nan)
+        by_row = pd.DataFrame({"percent": percent}).groupby(distance.argmin(axis=1)).mean()
+        return numbers(by_row.reindex(range(len(rows))), "percent"), np.full(len(rows), np.nan)
 
 
 def _intensities(

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wakeflow.report.labels import axis_label, cell
-from wakeflow.report.style import closure_colour, closure_label, plain
+from wakeflow.report.style import closure_colour, closure_label, plain, typeset
 from wakeflow.wake import Verdict
 
 
@@ -27,7 +27,7 @@ def plot_verdict(axes: Axes, verdict: Verdict) -> Axes:
         axes.axvspan(0, verdict.measurement_uncertainty, color="#DDDDDD", zorder=0, label=label)
     names = [plain(closure_label(standing.closure)) for standing in verdict.standings]
     axes.set_yticks(range(len(names)), names)
-    axes.set(xlabel=axis_label(f"rmse_{verdict.aspect}"), ylim=(len(names) - 0.4, -0.6))
+    axes.set(xlabel=typeset(axis_label(f"rmse_{verdict.aspect}")), ylim=(len(names) - 0.4, -0.6))
     axes.margins(x=0.22)
     axes.set_xlim(left=0)
     axes.locator_params(axis="x", nbins=5)

@@ -17,7 +17,7 @@ from wakeflow.report.plots.fields import (
 )
 from wakeflow.report.results import Results
 from wakeflow.report.section import FigureItem, Section
-from wakeflow.report.style import MEASURED, closure_colour, new_figure, plain
+from wakeflow.report.style import MEASURED, closure_colour, new_figure, plain, typeset
 from wakeflow.wake import Run, anisotropy
 
 _SUBJECTS = {
@@ -67,7 +67,7 @@ def _plan_figures(results: Results) -> Iterator[FigureItem]:
         figure.colorbar(
             grid[0, 0].images[0],
             ax=figure.axes,
-            label=PLAN_LABELS[quantity],
+            label=typeset(PLAN_LABELS[quantity]),
             extend="both" if quantity == "speed" else "max",
             shrink=0.85,
             pad=0.015,

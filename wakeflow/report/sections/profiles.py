@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wakeflow.report.plots.evolution import FEWEST_PLANES, evolution_at_stations, evolution_in_plan
-from wakeflow.report.plots.panels import Panel, panel_figure
+from wakeflow.report.plots.evolution import evolution_panels
+from wakeflow.report.plots.panels import Panel, has_measurement, panel_figure
 from wakeflow.report.plots.profiles import ProfileSet
 from wakeflow.report.reference import GAUSSIAN
 from wakeflow.report.section import FigureItem, Section
@@ -79,12 +79,12 @@ def _profile_figures(profiles: ProfileSet, stations: list[Station]) -> Iterator[
     for quantity in _SUBJECTS:
         drawn = [panel for s in chosen if (panel := profiles.panel(s.name, quantity)).curves]
         always = quantity in ("u", "deficit", "difference", "intensity")
-        if drawn and (always or _has_measurement(drawn)):
+        if drawn and (always or has_measurement(drawn)):
             panels[quantity] = drawn
     for quantity, drawn in panels.items():
         caption = f"{_SUBJECTS[quantity]} {where}.{_notes(drawn, len(chosen), len(stations))}"
         synthetic = profiles.results.synthetic and (
-            quantity == "difference" or _has_measurement(drawn)
+            quantity == "difference" or has_measurement(drawn)
         )
         yield panel_figure(f"{quantity}-{name}", caption, drawn, share="all", synthetic=synthetic)
 
@@ -96,7 +96,7 @@ def _stress_figure(profiles: ProfileSet, stations: list[Station]) -> Iterator[Fi
     for quantity in ("uu", "vv", "ww", "uv", "uw", "vw", "k"):
         row = [profiles.panel(station.name, quantity) for station in chosen]
         usual = quantity in ("uu", "vv", "ww", shear) and any(panel.curves for panel in row)
-        if usual or _has_measurement(row):
+        if usual or has_measurement(row):
             rows.append(row)
     if not rows:
         return
@@ -111,36 +111,17 @@ def _stress_figure(profiles: ProfileSet, stations: list[Station]) -> Iterator[Fi
         caption,
         panels,
         columns=len(chosen) if several else None,
-        share="row" if several and not panels[0].upright else "none",
-        synthetic=profiles.results.synthetic and _has_measurement(panels),
+        share="row" if several else "none",
+        synthetic=profiles.results.synthetic and has_measurement(panels),
     )
 
 
 def _evolution_figure(profiles: ProfileSet) -> Iterator[FigureItem]:
-    results = profiles.results
-    _, hub_y, hub_height, diameter = results.rotors()[0]
-    through_hub = [
-        station
-        for station in results.stations.values()
-        if (station.along == "y" and abs((station.z or 0) - hub_height) < 0.02 * diameter)
-        or (station.along == "z" and abs((station.y or 0) - hub_y) < 0.02 * diameter)
-    ]
-    planes = max(([s for s in through_hub if s.along == along] for along in "yz"), key=len)
-    quantities = ("deficit", "intensity")
-    if len({station.x for station in planes}) >= FEWEST_PLANES:
-        panels = [p for q in quantities for p in evolution_at_stations(profiles, planes, q)]
-        source = "interpolated on the stations' profiles"
-    else:
-        panels = [p for q in quantities for p in evolution_in_plan(results, q)]
-        source = "at hub height"
+    panels = evolution_panels(profiles)
     if any(panel.curves for panel in panels):
-        caption = f"Deficit and intensity downstream, at three distances from the axis, {source}."
-        synthetic = results.synthetic and _has_measurement(panels)
+        caption = "Deficit and intensity downstream, at three distances from the rotor's axis."
+        synthetic = profiles.results.synthetic and has_measurement(panels)
         yield panel_figure("evolution", caption, panels, share="row", synthetic=synthetic)
-
-
-def _has_measurement(panels: list[Panel]) -> bool:
-    return any(curve.look.kind == "points" for panel in panels for curve in panel.curves)
 
 
 def _notes(panels: list[Panel], shown: int, stations: int) -> str:
