@@ -175,7 +175,8 @@ def rates(
     out[FORE_AFT], out[FORE_AFT_SPEED] = y[FORE_AFT_SPEED], fore_aft
     out[LATERAL], out[LATERAL_SPEED] = y[LATERAL_SPEED], lateral
 
-    limit = _linear(tables.limit, now)
+    # Held, not interpolated: a sloping edge would make the rate limiter drift period by period.
+    limit = tables.limit[min(int(now + 1e-6), tables.limit.size - 1)]
     out[MEAN_SQUARE] = (fore_aft**2 + lateral**2 - y[MEAN_SQUARE]) / c.mean_square_lag
     out[SMOOTHED_LIMIT] = 0.0
     if c.congestion:

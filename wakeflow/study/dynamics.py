@@ -10,14 +10,13 @@ from wakeflow.dynamics import DynamicsSpec, Turbine, load_turbine, make_inputs
 from wakeflow.dynamics.inputs import mean_limit
 from wakeflow.dynamics.summary import doubts, summarise
 from wakeflow.dynamics.turbine import check_rotor_fits
-from wakeflow.dynamics.wake import arriving_wind
-from wakeflow.errors import InputError
+from wakeflow.dynamics.wake import disk_points, free_wind
+from wakeflow.errors import InputError, RunError
 from wakeflow.files import checksum, write_csv, write_json
 from wakeflow.rotor import RotorSpec
 from wakeflow.study.keys.study import Study
 
 _DECIMALS = 6
-_LEAST_ROOM = 1.0  # diameters of free flow that `arriving_wind` needs ahead of a rotor
 
 
 def check(study: Study) -> None:
@@ -28,11 +27,6 @@ def check(study: Study) -> None:
         raise InputError("dynamics: no turbine is simulated; give one `controlled: true`")
     for index in simulated:
         check_rotor_fits(spec, study.rotors[study.turbines[index].rotor])
-        if study.tunnel and _room_ahead(study, index) < _LEAST_ROOM * _diameter(study, index):
-            raise InputError(
-                f"turbines.{index}: a simulated turbine needs 1.5 diameters to the inlet and to "
-                "any rotor ahead of it, where its wind is read"
-            )
     for number in spec.curtailment.turbines or ():
         if number - 1 not in simulated:
             raise InputError(
@@ -98,33 +92,24 @@ def _winds(study: Study, flow: Path | None) -> dict[int, tuple[float, float]]:
     indices = simulated_turbines(study)
     if flow is None:
         return dict.fromkeys(indices, (study.inflow.speed, study.inflow.turbulence_intensity))
+    from wakeflow.foam.result import RunResult
     from wakeflow.foam.sampling import FlowField
 
-    field, winds = FlowField(flow), {}
+    field, loads, winds = FlowField(flow), RunResult.load(flow).turbines, {}
     for index in indices:
         turbine = study.turbines[index]
-        hub = (turbine.x, turbine.y, turbine.hub_height)
-        room = _room_ahead(study, index)
-        winds[index] = arriving_wind(field.sample, hub, _diameter(study, index), room)
+        radius = study.rotors[turbine.rotor].diameter / 2
+        # The rotor sheds turbulence of its own, so k is read a radius ahead of it.
+        at_rotor, ahead = (
+            field.sample(disk_points((x, turbine.y, turbine.hub_height), radius)).mean()
+            for x in (turbine.x, turbine.x - radius)
+        )
+        if not ahead["k"] >= 0:
+            raise RunError(f"turbines.{index}: move it a radius or more from the inlet")
+        disk_speed = loads[index].rotor_speed_m_s or at_rotor["u"]
+        speed = free_wind(disk_speed, loads[index].thrust_n, radius, study.air.density)
+        winds[index] = speed, float(np.sqrt(2 / 3 * ahead["k"])) / speed
     return winds
-
-
-def _room_ahead(study: Study, index: int) -> float:
-    """The distance to the inlet or to the nearest rotor in the way, less half a diameter."""
-    assert study.tunnel is not None
-    turbine, diameter = study.turbines[index], _diameter(study, index)
-    obstacles = [
-        other.x
-        for i, other in enumerate(study.turbines)
-        if other.x < turbine.x
-        and np.hypot(other.y - turbine.y, other.hub_height - turbine.hub_height)
-        < (diameter + _diameter(study, i)) / 2
-    ]
-    return turbine.x - max([-study.tunnel.upstream, *obstacles]) - diameter / 2
-
-
-def _diameter(study: Study, index: int) -> float:
-    return study.rotors[study.turbines[index].rotor].diameter
 
 
 def _settings(study: Study) -> DynamicsSpec:

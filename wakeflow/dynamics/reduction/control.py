@@ -38,11 +38,13 @@ def find_ramps(time_s: np.ndarray, values: np.ndarray, falling: bool = False) ->
 def fit_speed_setpoint(
     limit_pu: np.ndarray, power_pu: np.ndarray, speed_pu: np.ndarray
 ) -> dict[str, float]:
-    """The curtailed speed law, from the mean speed at each limit while the wind sufficed."""
+    """The curtailed speed law, from the median speed at each limit while the wind sufficed."""
     held = (np.abs(power_pu - limit_pu) < _FOLLOWING) & (limit_pu > 0) & (speed_pu > 0)
-    means = pd.Series(speed_pu[held]).groupby(limit_pu[held].round(2)).mean()
-    means = means[(means < 1 - _FOLLOWING) & (means.index > 0)]
-    if len(means) < 2:
+    held &= np.abs(np.gradient(limit_pu)) < 1e-6  # speed lags a limit that is still moving
+    levels = pd.Series(speed_pu[held]).groupby(limit_pu[held].round(3)).agg(["median", "size"])
+    levels = levels[(levels["median"] < 1 - _FOLLOWING) & (levels.index > 0)]
+    if len(levels) < 2:
         raise InputError("the speed law needs two or more limits that held the rotor below rated")
-    exponent, intercept = np.polyfit(np.log(2 * means.index.to_numpy()), np.log(means), 1)
+    limits, speeds = np.log(2 * levels.index.to_numpy()), np.log(levels["median"])
+    exponent, intercept = np.polyfit(limits, speeds, 1, w=np.sqrt(levels["size"]))
     return {"speed_at_half_power": float(np.exp(intercept)), "speed_exponent": float(exponent)}

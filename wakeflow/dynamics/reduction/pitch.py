@@ -26,7 +26,9 @@ def closest_distances(
     Blade 1 passes the sensor at azimuth `first_blade_deg`, and the others follow in order.
     """
     in_range = (distance_mm >= valid_mm[0]) & (distance_mm <= valid_mm[1])
-    kept = np.flatnonzero(in_range & np.isfinite(azimuth_deg))
+    smooth = median_filter(np.where(in_range, distance_mm, valid_mm[1]), 7, mode="mirror")
+    sound = in_range & (np.abs(distance_mm - smooth) <= spike_mm)
+    kept = np.flatnonzero(sound & np.isfinite(azimuth_deg))
     blade = np.rint((azimuth_deg[kept] - first_blade_deg) * blades / 360).astype(int) % blades
     # A blade seen twice running, with its neighbours unseen, shows as a gap in time.
     new_pass = (np.diff(blade) != 0) | (np.diff(kept) > 4 * _HALF_WINDOW)
@@ -40,10 +42,8 @@ def closest_distances(
 def _minimum(at: np.ndarray, distance: np.ndarray, spike_mm: float) -> tuple[float, float] | None:
     if at.size < 2 * _HALF_WINDOW:
         return None
-    smooth = median_filter(distance, 7, mode="nearest")
-    near = (np.abs(distance - smooth) <= spike_mm) & (
-        np.abs(at - (centre := at[np.argmin(smooth)])) <= _HALF_WINDOW
-    )
+    centre = at[np.argmin(distance)]
+    near = np.abs(at - centre) <= _HALF_WINDOW
     x, y = at[near] - centre, distance[near]
     if x.size <= _HALF_WINDOW:
         return None
