@@ -139,7 +139,8 @@ def windio(r=RADIUS, chord=CHORD, twist=TWIST, version=2):
         shape += "        - {name: round, spanwise_position: 0}\n"
         shape += "        - {name: foil, spanwise_position: 1}\n"
     return (
-        f"assembly: {{number_of_blades: 3}}\ncomponents:\n  hub: {{diameter: 0.1}}\n  blade:\n{shape}"
+        f"assembly: {{number_of_blades: 3}}\n"
+        f"components:\n  hub: {{diameter: 0.1}}\n  blade:\n{shape}"
         f"      chord: {curve(grid, chord)}\n      twist: {curve(grid, angle(twist))}\n"
         f"airfoils:\n{airfoil('round', 0 * CL, 0 * CD + 0.5)}{airfoil('foil', CL, CD)}"
     )

@@ -1,9 +1,19 @@
 import json
 
+import pandas as pd
 import pytest
 
 from tests.files import samples
-from wakeflow.files import read_blade, read_polar, read_recording, read_section, read_table
+from wakeflow.files import (
+    detect_kind,
+    read_blade,
+    read_polar,
+    read_recording,
+    read_section,
+    read_table,
+)
+from wakeflow.files.describe import read_and_describe
+from wakeflow.files.output import json_text
 from wakeflow.report.plots.inspection import file_figure
 
 DATA = samples.signals()
@@ -30,6 +40,24 @@ def test_airfoil_as_json_with_a_plot(cli, saved, tmp_path):
     assert found["kind"] == "airfoil"
     assert (found["thickness"], found["camber"]) == pytest.approx((0.12, 0.04), abs=2e-4)
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("recording", samples.timed_text(DATA)),
+        ("polar", samples.plain_polar()),
+        ("blade", samples.plain_blade()),
+        ("airfoil", "x,y\n1,0\n.7,.04\n.3,.06\n0,0\n.3,-.06\n.7,-.04\n1,0\n"),
+    ],
+    ids=range(4),
+)
+def test_a_workbook_is_understood_like_its_csv(saved, tmp_path, kind, text):
+    book = tmp_path / "sample.xlsx"
+    pd.read_csv(saved(text)).to_excel(book, index=False)
+    assert detect_kind(book) == kind
+    found, expected = (json_text(read_and_describe(p, kind)[1]) for p in (book, saved(text)))
+    assert found == expected
 
 
 def test_readable_output_shows_values_and_assumptions(cli, saved):

@@ -92,7 +92,7 @@ def test_temperature_is_not_time_and_units_convert(saved):
 @given(
     st.sampled_from([timed_text(DATA), rows(*DATA.T, separator="\t"), lvm(DATA)]),
     st.integers(0, len(DATA) - 1),
-    st.sampled_from(["", "NaN", "inf", "1.5x", "1.2.3", "--", "OVERLOAD"]),
+    st.sampled_from(["", "NaN", "inf", "1.5x", "1.2.3", "--", "OVERLOAD", "1.5e", "1_5", "True"]),
 )
 def test_a_bad_cell_is_reported_with_its_line(saved, text, row, cell):
     damaged = text.replace(f"{DATA[row, 1]:.6f}", cell)
@@ -162,8 +162,9 @@ def test_labview_channel_with_fewer_samples_a_block(saved):
         (timed_text(DATA) + "0.0,1.0,1.0\n", "line 42.*backwards"),
         ("fs = 500\n" + timed_text(DATA), "500 Hz but its times give 1000"),
         (rows(*DATA.T, separator=",,"), "line 1.*empty"),
+        ("time_ms a b remark\n" + rows(TIME, *DATA.T), "line 2.*header has 4"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_fault_is_named(saved, content, message):
     with pytest.raises(InputError, match=message):

@@ -80,6 +80,7 @@ def test_workbook_with_a_margin_and_a_second_sheet(tmp_path):
         ("y_m,u\nmm,m/s\n1,2.0\n", "two units"),
         ("y,u,u\n1,2.0,3.0\n", "could each be 'u'"),
         ("x,u\n1,2.0\n", "no column 'y'; the columns are x, u"),
+        ("y\tu\n50 000\t1.5\n60 000\t2.5\n", "line 2.*'50 000'"),
         ("y,u\n", "no rows"),
         ("", "empty"),
         ("y,u\n1.0,2.0\n\0\0\0", "line 3.*zero bytes"),

@@ -13,14 +13,13 @@ import numpy as np
 from wakeflow.errors import InputError
 from wakeflow.files.channels import Channel, Recording, from_columns, time_scale
 from wakeflow.files.headings import name_key
-from wakeflow.files.text import MAX_RECORDING_BYTES, MEGABYTE, quoted
+from wakeflow.files.text import MAX_COLUMNS, MAX_RECORDING_BYTES, MEGABYTE, quoted
 from wakeflow.files.units import Floats
 
 _RATE_NAMES = (
     "fs", "fs_hz", "rate", "rate_hz", "sample_rate", "samplerate", "sampling_rate", "samplingrate",
     "sampling_frequency", "fsamp",
 )  # fmt: skip
-_MAX_CHANNELS = 4096
 
 
 @contextmanager
@@ -173,7 +172,7 @@ def _array_columns(path: Path, name: str, array: Any, notes: list[str]) -> list[
             f"an array is wider than long, {array.shape}, so its rows are taken as channels"
         )
         array = array.T
-    if array.shape[1] > _MAX_CHANNELS:
-        raise InputError(f"{path}: {array.shape[1]} channels are over the limit of {_MAX_CHANNELS}")
+    if array.shape[1] > MAX_COLUMNS:
+        raise InputError(f"{path}: {array.shape[1]} channels are over the limit of {MAX_COLUMNS}")
     names = [f"{name or 'column'}_{number + 1}" for number in range(array.shape[1])]
     return [Channel(n, _finite(path, n, column)) for n, column in zip(names, array.T, strict=True)]

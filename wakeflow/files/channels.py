@@ -187,7 +187,7 @@ def _pop_named_time(
     path: Path, columns: list[Channel], lines: Sequence[int] | None
 ) -> Floats | None:
     """Remove the time columns and return the time in seconds."""
-    times = []
+    times: list[Floats] = []
     for column in list(columns):
         scale = time_scale(column.name, column.unit)
         if scale is None:

@@ -1,5 +1,7 @@
 """Recordings in delimited text: one quick pass for clean files, a careful one to place a fault."""
 
+import csv
+import io
 import re
 from collections.abc import Sequence
 from itertools import takewhile
@@ -9,13 +11,15 @@ import numpy as np
 
 from wakeflow.errors import InputError
 from wakeflow.files.channels import Channel, Recording, from_columns, time_scale
-from wakeflow.files.layout import GAP, SPACE, split_cells, trimmed
+from wakeflow.files.layout import GAP, SPACE, Layout, split_cells, trimmed
 from wakeflow.files.table import Table, detect_layout, detect_separator, parse_table, sort_lines
 from wakeflow.files.text import is_number, located, quoted, to_number
 from wakeflow.files.units import Floats
 
 _HEAD_LINES = (12, 120, 1000)
 _ROWS_TO_TRUST = 8
+# Two rows that start with a decimal number: no header, and no doubt about the separator.
+_PLAIN_OPENING = re.compile(r"-?[0-9]+\.[0-9]+([\t,; ])[-+.0-9eE\t,; ]{1,2000}\n-?[0-9]+\.[0-9]+\1")
 _STATED_RATE = re.compile(
     r"\b(sampl\w*[ _]?(?:rate|freq\w*)|scan[ _]?rate|^rate|fs)(?:_hz)?"
     r"\s*(?:[(\[](\w+(?:/s)?)[)\]])?[\s:=,;]+"
@@ -35,31 +39,31 @@ def parse_delimited(text: str, path: Path) -> Recording:
 
 def _parse_clean(text: str, path: Path) -> Recording | None:
     """Read a rectangle of finite numbers at compiled speed; None if the file is anything else."""
-    for count in _HEAD_LINES:
-        head = text[: count * 2000].split("\n", count)[:-1]
-        content, comments = sort_lines(head)
-        try:
-            separator = detect_separator(path, content, comments)
-        except InputError:
-            continue
-        rows = [(line, split_cells(entry, separator)) for line, entry in content]
-        layout = detect_layout(rows, comments, separator)
-        if len(rows) - layout.start >= _ROWS_TO_TRUST and all(map(is_number, trimmed(rows[-1][1]))):
-            break
-    else:
+    import pandas as pd
+
+    opening = _read_opening(text, path)
+    if opening is None:
         return None
-    first_line, cells = rows[layout.start]
-    preamble = head[: first_line - 1]
+    separator, layout, preamble = opening
     body = text[sum(map(len, preamble)) + len(preamble) :]
     if separator != "," and "," in body:
         if "." in body:
             return None
         body = body.replace(",", ".")
-    if separator != SPACE and not cells[-1]:
+    if separator in (SPACE, GAP):
+        separator = r"\s+"
+    elif body[: body.find("\n")].endswith(separator):
         body = (body + "\n").replace(f"{separator}\n", "\n")
     try:
-        delimiter = None if separator in (SPACE, GAP) else separator
-        values = np.loadtxt(body.split("\n"), delimiter=delimiter, comments=None, ndmin=2)
+        values = pd.read_csv(
+            io.BytesIO(body.encode()),
+            sep=separator,
+            header=None,
+            dtype=float,
+            na_filter=False,
+            low_memory=False,
+            quoting=csv.QUOTE_NONE,
+        ).to_numpy()
     except ValueError:
         return None
     names = layout.names or [""] * values.shape[1]
@@ -72,6 +76,24 @@ def _parse_clean(text: str, path: Path) -> Recording | None:
         return from_columns(path, "text", columns, named=layout.names is not None, rate_hz=rate)
     except InputError:
         return None  # the careful pass knows the lines
+
+
+def _read_opening(text: str, path: Path) -> tuple[str, Layout, list[str]] | None:
+    """Separator, layout and the lines above the data, from as few lines as show them."""
+    if plain := _PLAIN_OPENING.match(text):
+        return plain[1], Layout(0, None, [], None), []
+    for count in _HEAD_LINES:
+        head = text[: count * 2000].split("\n", count)[:-1]
+        content, comments = sort_lines(head)
+        try:
+            separator = detect_separator(path, content, comments)
+        except InputError:
+            continue
+        rows = [(line, split_cells(entry, separator)) for line, entry in content]
+        layout = detect_layout(rows, comments, separator)
+        if len(rows) - layout.start >= _ROWS_TO_TRUST and all(map(is_number, trimmed(rows[-1][1]))):
+            return separator, layout, head[: rows[layout.start][0] - 1]
+    return None
 
 
 def from_table(table: Table) -> Recording:

@@ -44,7 +44,7 @@ def detect_kind(path: Path | str) -> Kind:
     if lines and "numcoords" in lines[0].lower():
         return "airfoil"
     settings = sum(re.match(r"- |[\w.\"' -]+:(\s|$)", line) is not None for line in lines)
-    if path.suffix.lower() in (".yaml", ".yml") or 2 * settings > len(lines):
+    if (lines and path.suffix.lower() in (".yaml", ".yml")) or 2 * settings > len(lines):
         return "yaml"
     table = _opening_table(text, path)
     kind = _kind_of_table(table) if table else "recording"
@@ -129,4 +129,4 @@ def _looks_like_outline(lines: list[str]) -> bool:
         return False
     directions = np.sign(np.diff(x))
     turns = np.count_nonzero(np.diff(directions[directions != 0]))
-    return 1 <= turns <= 4 and np.abs(np.diff(x)).sum() < 3.2 * chord
+    return bool(1 <= turns <= 4 and np.abs(np.diff(x)).sum() < 3.2 * chord)

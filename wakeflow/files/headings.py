@@ -12,7 +12,9 @@ from wakeflow.files.units import Floats, convert, find_unit, split_heading
 
 def name_key(name: str) -> str:
     """Lower case with `_` for punctuation. Signs and primes stay: they tell u from u' and -u."""
-    return re.sub(r"(?:(?<=\w)-(?=[^\W\d])|[^\w'+%°*^-]|_)+", "_", name.strip().lower()).strip("_")
+    return re.sub(
+        r"(?:(?<=\w)-(?=[^\W\d])|[^\w'+%°*^-]|_)+", "_", name.strip().lower()[:200]
+    ).strip("_")
 
 
 def _unit_suffixes(key: str) -> Iterator[tuple[str, str]]:
@@ -73,7 +75,7 @@ class Headings:
         if match := self.find(names, unit):
             return match
         wanted = " or ".join(str(n + 1) if isinstance(n, int) else quoted(n) for n in names)
-        present = ", ".join(self.names[:40])
+        present = ", ".join(name[:60] for name in self.names[:40])
         raise InputError(f"{self.path}: no column {wanted}; the columns are {present}")
 
     def converted(self, values: Floats, match: Match) -> Floats:

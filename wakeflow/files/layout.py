@@ -15,9 +15,12 @@ GAP = "  "  # two or more spaces, between cells that hold single ones
 COMMENT_MARKS = ("#", "!", "//", "%")
 MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"))
 
+_MAX_HEADING_LENGTH = 100
 _SEPARATORS = ("\t", ";", ",", "|", SPACE, GAP)
 _RULE = re.compile(r"[-=_*+|:\s]*")
 _COMMA_NUMBERS = re.compile(r"\s*-?[0-9]+(,[0-9]+([eE][+-]?[0-9]+)?(,-?[0-9]+)*)?\s*")
+# Taken for a title, such a heading would leave its column to be read as seconds.
+_SCALED_TIME = re.compile(r"(time|t)[\W_]+(ms|us|µs|min)(\W|$)", re.IGNORECASE)
 _JOINED = re.compile(r"[,;][^,;]*[,;]")
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|NULL!|#+[,;\t]+[-0-9])")
@@ -94,6 +97,11 @@ def choose_separator(lines: Sequence[str]) -> str:
             by_width[len(cells)] += round(100 * (1 + share)) if share else 25 * (len(cells) > 1)
         return max(by_width.values(), default=0)
 
+    # Under a heading with tabs, a space within a cell such as "50 000" must not make two numbers.
+    tabbed = [trimmed(split_cells(line, "\t")) for line in lines if "\t" in line.strip()]
+    is_regular = 2 * len(tabbed) > len(lines) and len(set(map(len, tabbed))) == 1
+    if is_regular and all(cell[:1].isalpha() for cell in tabbed[0]):
+        return "\t"
     return max(_SEPARATORS, key=score)
 
 
@@ -132,6 +140,7 @@ def find_layout(rows: Sequence[Row], body: Sequence[Row], separator: str) -> Lay
         line, cells = above[-1]
         names = heading_cells(cells, width) if separator == SPACE else cells
         is_title = len(names) != width if separator == SPACE else len(names) == 1 < width
+        is_title &= not _SCALED_TIME.match(" ".join(cells))
         if not is_title and not any(re.search(r"[:=]\s*[-0-9]|[:=]$", name) for name in names):
             return Layout(start, names, units, line)
     return Layout(start, None, [], None)
@@ -141,7 +150,7 @@ def heading_cells(words: list[str], width: int) -> list[str]:
     """Headings separated by spaces, with a unit in brackets joined to the name before it."""
     if len(words) == width > 1 and not any(word.startswith(("(", "[")) for word in words):
         return words
-    if width == 1 or len(words) > 20 * width:
+    if width == 1 or sum(map(len, words)) > _MAX_HEADING_LENGTH * min(width, 100):
         return [" ".join(words)]
     with_units = re.findall(r"\S.*?[)\]](?= |$)", " ".join(words))
     if len(with_units) == width and " ".join(with_units) == " ".join(words):

@@ -111,9 +111,9 @@ def _split_location(location: Key, data: Any, kind: str) -> tuple[Key, tuple[tup
     branches = []
     for position, part in enumerate(location):
         is_last = position == len(location) - 1
-        if (isinstance(data, Mapping) and part in data) or (
-            isinstance(data, list | tuple) and isinstance(part, int) and part < len(data)
-        ):
+        if isinstance(data, list | tuple):
+            data = dict(enumerate(data))
+        if isinstance(data, Mapping) and part in data:
             data = data[part]
         elif not (is_last and kind in ("missing", "extra_forbidden")):
             branches.append((len(key), str(part)))

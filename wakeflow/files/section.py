@@ -48,7 +48,8 @@ def read_section(path: Path | str) -> Section:
         points = number_block(path, counted_rows(path, lines, counts[0]), 2)[1:, :2]
         return section_from_points(path.stem, points, path)
     start = next((i for i, (_, line) in enumerate(lines) if is_number_row(line)), len(lines))
-    headings = {word.lower()[:1] for _, line in lines[:start][-1:] for word in words(line)}
+    above = words(lines[start - 1][1].replace(",", " ")) if start else []
+    headings = {word.lower()[:1] for word in above}
     if start == len(lines) or ({"x", "y"} <= headings and len(words(lines[start][1])) > 2):
         return section_from_points(path.stem, _table_points(read_table(path)), path)
     if start and len(words(lines[start - 1][1])) == 2 and "." in lines[start - 1][1][:3]:

@@ -27,7 +27,16 @@ from wakeflow.files.layout import (
     split_cells,
     trimmed,
 )
-from wakeflow.files.text import bad_cell, decode, is_number, located, quoted, read_bytes, to_numbers
+from wakeflow.files.text import (
+    MAX_COLUMNS,
+    bad_cell,
+    decode,
+    is_number,
+    located,
+    quoted,
+    read_bytes,
+    to_numbers,
+)
 from wakeflow.files.units import Floats, unit_in_cell
 from wakeflow.files.workbook import is_workbook, read_sheet
 
@@ -207,6 +216,9 @@ def _assemble(path: Path, rows: list[Row], comments: list[Line], separator: str)
     usual = max(multimode(widths))
     names = layout.names or [str(index + 1) for index in range(usual)]
     width = len(names)
+    if width > MAX_COLUMNS:
+        fault = f"{width} columns are over the limit of {MAX_COLUMNS}; samples belong in rows"
+        raise located(path, data[0][0], fault)
     numeric = {i for _, cells in data[:SAMPLE_ROWS] for i, c in enumerate(cells) if is_number(c)}
     # A row may stop before columns of remarks, but a missing number would shift its neighbours.
     needed = width if separator in (SPACE, GAP) else min(max(numeric, default=0) + 1, width)

@@ -13,6 +13,7 @@ from wakeflow.errors import InputError
 from wakeflow.files.units import Floats
 
 MEGABYTE = 2**20
+MAX_COLUMNS = 4096
 MAX_TEXT_BYTES = 100 * MEGABYTE
 MAX_RECORDING_BYTES = 2000 * MEGABYTE
 

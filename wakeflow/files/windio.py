@@ -70,7 +70,7 @@ def parse_windio(text: str, path: Path) -> dict[str, Any]:
     twist = np.interp(grid, *shape["twist"].curve())
     axis = (shape if shape.has("reference_axis") else blade)["reference_axis"]
     airfoils, polars, sections = _station_airfoils(turbine, shape, grid, is_first_version)
-    fields = {
+    fields: dict[str, Any] = {
         "span": np.interp(grid, *axis["z"].curve()),
         "chord": chord,
         "twist_deg": np.degrees(twist) if is_first_version else twist,
