@@ -97,8 +97,12 @@ def main() -> None:
         write_plane(folder, 0, rng)
         write_campaign(folder, 1200)
 
-        parsing, plain = run(folder, "-c", PARSE), reduce(folder)
-        full = reduce(folder, "--details", "small")
+        # The best of three, taken in turn, keeps other work on the machine out of the ratio.
+        rounds = [
+            (run(folder, "-c", PARSE), reduce(folder), reduce(folder, "--details", details))
+            for details in ("first", "second", "small")
+        ]
+        parsing, plain, full = (min(costs) for costs in zip(*rounds, strict=True))
         print(f"1,200 files; pandas parses them in {parsing.cpu_s:.1f} s of CPU")
         for label, cost in (("reduced", plain), ("with spectra and cache written", full)):
             print(f"{label}: {cost.cpu_s:.1f} s, {cost.cpu_s / parsing.cpu_s:.2f} times pandas")

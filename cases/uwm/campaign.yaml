@@ -1,6 +1,7 @@
 # SYNTHETIC. Jackson (2016) publishes his X-wire's calibration but no records, so these are
 # generated from an analytic wake (docs/hotwire.md). They show the workflow and rank no closure.
-# For a real campaign, replace `synthetic` with `points`.
+# The yaw calibration is generated too. For a real campaign, replace `synthetic` with `points`,
+# and give a yaw calibration or `method: effective-angle`.
 format: 1
 probe: x
 orientation: v

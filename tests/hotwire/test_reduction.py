@@ -97,6 +97,16 @@ def test_doubtful_points_are_flagged_with_their_shares(tmp_path):
     assert [("point_203" in problem) for problem in reduction.problems] == [True]
 
 
+def test_one_wild_sample_makes_a_point_unsound(tmp_path):
+    campaign, _ = single_wire_campaign(tmp_path)
+    voltage = np.loadtxt(tmp_path / "data/point_000")
+    voltage[300] *= 10
+    write_record(tmp_path / "data/point_000", voltage)
+    reduction = reduce_campaign(campaign)
+    assert list(reduction.profiles["flag"]) == ["", "", "outside calibration", "", ""]
+    assert "point_000: spikes" in reduction.problems[0]
+
+
 def test_a_stated_range_finds_single_clipped_samples(tmp_path):
     campaign, _ = single_wire_campaign(tmp_path, extra="acquisition: {range_v: [0, 5]}")
     voltage = np.loadtxt(tmp_path / "data/point_000")
@@ -130,6 +140,24 @@ def test_an_x_probe_mounted_askew_in_warmer_air(tmp_path, orientation):
     assert stresses == pytest.approx(np.cov(u, v)[np.triu_indices(2)], rel=0.01)
     assert row["deficit"] == pytest.approx(1 - u.mean() / 10, abs=0.001)
     assert np.isnan(row["w" if name == "v" else "v"])
+
+
+@pytest.mark.parametrize(
+    ("pattern", "angles", "method"),
+    [("{speed}", [0], "polynomial"), ("{speed}_{yaw}", range(-30, 31, 10), "biharmonic")],
+)
+def test_an_x_probe_is_calibrated_from_recordings(tmp_path, pattern, angles, method):
+    for yaw in angles:
+        for speed in range(0, 16, 2):
+            flow = np.full(20, speed * np.exp(1j * np.radians(yaw)))
+            name = "cal/run_" + pattern.format(speed=speed, yaw=yaw)
+            write_record(tmp_path / name, x_volts(flow.real, flow.imag))
+    wave = np.sin(np.arange(1000))
+    write_record(tmp_path / "data/point_0", x_volts(8 + wave, 1 - 0.5 * wave))
+    text = MINIMAL.replace("single", "x").replace("{speed}", pattern).replace("polynomial", method)
+    (tmp_path / "campaign.yaml").write_text(text)
+    row = reduce_campaign(tmp_path / "campaign.yaml").profiles.iloc[0]
+    assert list(row[["u", "v", "uu", "uv"]]) == pytest.approx([8, 1, 0.5, -0.25], rel=0.02)
 
 
 def test_drift_widens_the_error_bars(tmp_path):

@@ -23,7 +23,7 @@ _HEADINGS: dict[str, tuple[str | None, tuple[str, ...]]] = {
     "speed": ("m/s", ("speed", "velocity", "u", "u_ref", "wind_speed", "calibrator")),
     "e1": ("V", ("e1", "voltage1", "voltage_1", "wire1", "wire_1", "e", "voltage", "volts")),
     "e2": ("V", ("e2", "voltage2", "voltage_2", "wire2", "wire_2")),
-    "yaw": ("deg", ("yaw", "angle", "yaw_angle")),
+    "yaw": ("deg", ("yaw", "angle", "yaw_angle", "alpha", "theta")),
     "temperature": ("degC", ("temperature", "temp", "ambient")),
     "nozzle_dp": ("Pa", ("nozzle_dp", "dp")),
     "thermistor": ("ohm", ("thermistor",)),

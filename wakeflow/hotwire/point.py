@@ -14,8 +14,9 @@ from wakeflow.hotwire.turbulence import band_means, scales, velocity_statistics
 from wakeflow.signals.spectra import welch
 
 _REVERSAL_INTENSITY = 0.3
-_FEWEST_EFFECTIVE_SAMPLES = 15
+_FEWEST_EFFECTIVE_SAMPLES = 20
 _NEGLIGIBLE_ERROR = 0.002
+_VARIANCE_OVER_SAMPLE_SHARE = 10  # the extreme 1 % of a Gaussian holds 8 % of its variance
 _SLOPE_STEP_V = 1e-4
 
 
@@ -54,6 +55,7 @@ def reduce_record(record: Record, probe: Probe, campaign: Campaign) -> PointResu
         values["deficit_uncertainty"] = values["u_uncertainty"] / analysis.free_stream_speed
     values["samples"] = len(voltage)
     values["outside_share"] = np.count_nonzero(~flow.inside) / len(voltage)
+    values["outside_variance_share"] = _variance_share(velocity, ~flow.inside)
     values["clipped_share"] = record.clipped_share
     result = PointResult(values, _flags(values, voltage, analysis.flag_share), list(record.notes))
     if record.rate_hz is not None:
@@ -101,9 +103,18 @@ def _relative_uncertainty(mean_voltage: np.ndarray, probe: Probe, campaign: Camp
     )
 
 
+def _variance_share(velocity: np.ndarray, chosen: np.ndarray) -> float:
+    """One wild sample is a tiny share of the record, and can be most of its variance."""
+    if not chosen.any():
+        return 0.0
+    energy = np.square(velocity - velocity.mean(axis=1, keepdims=True)).sum(axis=0)
+    return float(energy[chosen].sum() / energy.sum()) if energy.any() else 1.0
+
+
 def _flags(values: dict[str, float], voltage: np.ndarray, share: float) -> list[str]:
     reasons = {
-        "outside calibration": values["outside_share"] > share,
+        "outside calibration": values["outside_share"] > share
+        or values["outside_variance_share"] > _VARIANCE_OVER_SAMPLE_SHARE * share,
         "clipped": values["clipped_share"] > share,
         "constant voltage": any(wire.min() == wire.max() for wire in voltage.T),
         "flow may reverse": values["u_intensity"] > _REVERSAL_INTENSITY,

@@ -22,7 +22,7 @@ from wakeflow.hotwire.traverse import Point, find_points
 
 _POINTS_PER_TASK = 16
 _CUT_OFF_SHARE = 0.98
-_UNSOUND_SHARE = 0.5
+_UNSOUND_SHARE, _SPIKE_SHARE = 0.5, 0.02
 
 
 @dataclass(frozen=True)
@@ -190,14 +190,20 @@ def _drop_cut_off(reduced: dict[Point, PointResult]) -> list[str]:
 
 
 def _unsound(reduced: dict[Point, PointResult]) -> list[str]:
-    faults = {"outside_share": "lie outside the calibration", "clipped_share": "are clipped"}
-    return [
-        f"{point.path}: {result.values[share]:.0%} of its samples {fault}; "
-        "its row is flagged and not to be trusted"
-        for point, result in reduced.items()
-        for share, fault in faults.items()
-        if result.values[share] > _UNSOUND_SHARE
-    ]
+    problems = []
+    for point, result in reduced.items():
+        outside, clipped = result.values["outside_share"], result.values["clipped_share"]
+        variance = result.values["outside_variance_share"]
+        if clipped > _UNSOUND_SHARE:
+            fault = f"{clipped:.0%} of its samples are clipped"
+        elif outside > _UNSOUND_SHARE:
+            fault = f"{outside:.0%} of its samples lie outside the calibration"
+        elif variance > _UNSOUND_SHARE and outside < _SPIKE_SHARE:
+            fault = f"spikes outside the calibration make {variance:.0%} of its variance"
+        else:
+            continue
+        problems.append(f"{point.path}: {fault}; its row is flagged and not to be trusted")
+    return problems
 
 
 def _record_notes(reduced: dict[Point, PointResult]) -> list[str]:

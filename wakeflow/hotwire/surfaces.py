@@ -139,7 +139,7 @@ class BiharmonicSpline:
     @cached_property
     def _table(self) -> np.ndarray:
         """A row per cell: the four bilinear terms of speed and yaw, or NaN."""
-        index = np.indices(np.add(_TABLE_SHAPE, 1))
+        index = np.indices([cells + 1 for cells in _TABLE_SHAPE])
         grid = self._sum(self._corner + self._step * index.reshape(2, -1)).reshape(index.shape)
         # Bilinear interpolation errs by an eighth of the second differences.
         bend = np.full(grid.shape, np.inf)

@@ -27,8 +27,9 @@ class Point:
 
 def find_points(spec: PointsSpec, source: Path) -> tuple[list[Point], list[str]]:
     """The points in order along their lines, and notes on files that look like points."""
+    notes: list[str] = []
     if spec.manifest is not None:
-        points, notes = _from_manifest(spec, spec.manifest), []
+        points = _from_manifest(spec, spec.manifest)
     else:
         points, notes = _from_names(spec, source)
     points.sort(key=lambda p: (p.station, *np.nan_to_num([p.fan, *p.position]), p.path))

@@ -6,7 +6,7 @@ import numpy as np
 
 from wakeflow.signals.spectra import Spectrum
 from wakeflow.signals.statistics import integral_time, moments
-from wakeflow.signals.uncertainty import sampling_error
+from wakeflow.signals.uncertainty import expanded_uncertainty, sampling_error
 
 _KOLMOGOROV_CONSTANT = 0.5  # of the one-dimensional longitudinal spectrum
 _INERTIAL_BANDS = 6  # half octaves
@@ -60,11 +60,27 @@ def velocity_statistics(
         for name in series
     ]
     error = sampling_error(np.array(list(series.values())).T)
-    for name, width in zip(series, error.expanded(instrument), strict=True):
+    stretch = [
+        _skew_allowance(width, found[name]) if name in ("uu", lateral * 2, "k") else 1.0
+        for name, width in zip(series, error.expanded(), strict=True)
+    ]
+    widths = expanded_uncertainty(
+        instrument, error.standard_error * stretch, error.degrees_of_freedom
+    )
+    for name, width in zip(series, widths, strict=True):
         found[f"{name}_uncertainty"] = float(width)
     found["u_standard_error"] = float(error.standard_error[0])
     found["effective_samples"] = float(error.effective_samples[0])
     return found
+
+
+def _skew_allowance(width: float, variance: float) -> float:
+    """A variance that comes out low has a low error estimate too, so a plain interval misses.
+
+    The interval of its logarithm does not; this is that interval's longer side over the plain one.
+    """
+    relative = min(width / variance, 2.0) if variance > 0 else 0.0
+    return float(np.expm1(relative) / relative) if relative > 0 else 1.0
 
 
 def _k_weights(names: list[str], assumption: str) -> dict[str, float]:

@@ -117,7 +117,7 @@ def _spectra_figure(profiles: pd.DataFrame, spectra: pd.DataFrame) -> FigureItem
     if lively.empty:
         return None
     peaks = lively.loc[lively.groupby("station", sort=False)["uu"].idxmax()]
-    chosen = peaks.iloc[np.unique(np.linspace(0, len(peaks) - 1, _MOST_SPECTRA).round())]
+    chosen = peaks.iloc[np.unique(np.linspace(0, len(peaks) - 1, _MOST_SPECTRA, dtype=int))]
     data = chosen[["point", "station"]].rename(columns={"station": "label"}).merge(spectra)
     figure, axes = new_figure()
     plots.plot_spectra(axes, data).legend(loc="lower left")
