@@ -36,10 +36,10 @@ def test_a_machine_that_does_not_fit_its_study_is_refused(repository, override, 
 
 
 def test_the_e30_case_shows_the_resonance_and_its_cure(cli, repository, tmp_path):
-    sweep = "sweep={dynamics.curtailment.period: [2.18, 10], dynamics.congestion.enabled: [false, true]}"
+    keys = ["dynamics.curtailment.period", "dynamics.congestion.enabled"]
+    sweep = f"sweep={{{keys[0]}: [2.18, 10], {keys[1]}: [false, true]}}"
     cli("run", repository / "cases/e30", "--out", tmp_path, "--set", sweep)
     summary = pd.read_csv(tmp_path / "summary.csv")
-    keys = ["dynamics.curtailment.period", "dynamics.congestion.enabled"]
     peaks = summary.set_index(keys)["peak_tower_rms_m_s2"]
     assert peaks[2.18, False] > 10 * peaks.drop((2.18, False)).max()
     page = (tmp_path / "report.html").read_text()

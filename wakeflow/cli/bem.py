@@ -56,7 +56,7 @@ def bem(
         for sentence in sentences:
             typer.echo(f"note: TSR {ratio:g}: {sentence}", err=True)
     if as_json:
-        typer.echo(json.dumps(rows.assign(notes=doubts).to_dict("records"), indent=2))
+        typer.echo(json.dumps(rows.assign(notes=pd.Series(doubts)).to_dict("records"), indent=2))
     else:
         typer.echo(rows.to_string(index=False, float_format="{:.4g}".format))
 

@@ -17,7 +17,8 @@ from wakeflow.rotor.polar import (
     locate,
 )
 
-_REYNOLDS_MARGIN = 1.5  # a polar is not doubted within this factor of its Reynolds number
+# Polars are not doubted within these factors of their one Reynolds number, or of their range.
+_SINGLE_MARGIN, _RANGE_MARGIN = 1.5, 1.1
 _AREA_WORTH_A_DOUBT = 0.1
 
 
@@ -105,12 +106,12 @@ class Rotor:
         nearest = np.array(self.station_airfoil)[station + (outward > 0.5)]
         found = list(self.notes)
 
-        def matters(elements: Array) -> bool:
+        def matters(elements: np.ndarray) -> bool:
             return bool(r[elements].sum() > _AREA_WORTH_A_DOUBT * r.sum())
 
-        if self.fixed_reynolds and matters(_far_from(actual, read_at, read_at)):
+        if (fixed := self.fixed_reynolds) and matters(_far_from(actual, fixed, fixed)):
             found.append(
-                f"polars are read at the fixed Reynolds number {self.fixed_reynolds:,.0f} "
+                f"polars are read at the fixed Reynolds number {fixed:,.0f} "
                 f"while the blade runs at {actual.min():,.0f} to {actual.max():,.0f}"
             )
         for name, tables in self.polars.items():
@@ -154,7 +155,7 @@ class Rotor:
         nodes = [(table.alpha_deg + 180) % 360 - 180 for tables in airfoils for table in tables]
         angles = np.unique(np.concatenate([[-180.0, 180.0], *nodes]))
         levels = [np.log([table.reynolds or 1.0 for table in tables]) for tables in airfoils]
-        log_reynolds = np.unique(np.concatenate([x for x in levels if x.size > 1] or [[0.0]]))
+        log_reynolds = np.unique(np.concatenate([x for x in levels if x.size > 1] or [np.zeros(1)]))
         rows = []
         for tables, own in zip(airfoils, levels, strict=True):
             weights = np.array([np.interp(log_reynolds, own, one) for one in np.eye(own.size)])
@@ -171,5 +172,6 @@ def _prandtl(exponent: Array) -> Array:
     return 2 / np.pi * np.arccos(np.exp(-np.clip(exponent, 0.0, 40.0)))
 
 
-def _far_from(reynolds: Array, low: float | Array, high: float | Array) -> np.ndarray:
-    return (reynolds < low / _REYNOLDS_MARGIN) | (reynolds > high * _REYNOLDS_MARGIN)
+def _far_from(reynolds: Array, low: float, high: float) -> np.ndarray:
+    margin = _SINGLE_MARGIN if low == high else _RANGE_MARGIN
+    return (reynolds < low / margin) | (reynolds > high * margin)
