@@ -45,18 +45,12 @@ def test_stored_cells_are_openfoams_own_even_where_faces_are_warped(foam, tmp_pa
     assert set(np.load(folder / "mesh_cut.npz")) == {"format", "cross", "side"}
 
 
-@pytest.mark.parametrize(
-    ("options", "walls"),
-    [
-        ({}, []),
-        ({"no_slip_walls": True}, ["floor", "roof", "sides"]),
-    ],
-)
-def test_only_no_slip_patches_are_walls(options, walls, foam, tmp_path):
-    build_mesh(ntnu(6, **options), tmp_path, foam)
+@pytest.mark.parametrize("no_slip", [False, True])
+def test_walls_are_typed_as_walls_even_when_they_slip(no_slip, foam, tmp_path):
+    build_mesh(ntnu(6, no_slip_walls=no_slip), tmp_path, foam)
     patches = FoamFile(tmp_path / "constant/polyMesh/boundary")[None]
     assert {name: patch["type"] for name, patch in patches} == {
-        name: "wall" if name in walls else "patch"
+        name: "patch" if name in ("inlet", "outlet") else "wall"
         for name in ("inlet", "outlet", "floor", "roof", "sides")
     }
 
@@ -66,7 +60,7 @@ def test_leftover_faces_are_refused(small, foam, tmp_path):
     patches["roof"] = patches["roof"][3:]
     write_msh(small.points, small.hexahedra(), patches, tmp_path / "tunnel.msh")
     with pytest.raises(RunError, match="3 boundary faces belong to no patch"):
-        convert_mesh(tmp_path, foam, walls=())
+        convert_mesh(tmp_path, foam)
     assert not (tmp_path / "constant/polyMesh").exists()
 
 
@@ -80,7 +74,7 @@ def test_leftover_faces_are_refused(small, foam, tmp_path):
 def test_a_poor_mesh_is_refused(transform, message, small, foam, tmp_path):
     write_msh(small.points @ transform, small.hexahedra(), small.patches(), tmp_path / "tunnel.msh")
     with pytest.raises(RunError, match=message):
-        convert_mesh(tmp_path, foam, walls=())
+        convert_mesh(tmp_path, foam)
 
 
 def test_a_pass_from_checkmesh_is_not_enough(foam, tmp_path):

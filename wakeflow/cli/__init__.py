@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from wakeflow.cli import bem, geometry, hotwire, inflow, inspect, pressure, report, turbine
+from wakeflow.cli import bem, geometry, hotwire, inflow, inspect, pressure, report, run, turbine
 from wakeflow.errors import WakeflowError
 
 app = typer.Typer(
@@ -13,7 +13,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (report, bem, geometry, inspect):
+for commands in (run, report, bem, geometry, inspect):
     app.add_typer(commands.app)
 app.add_typer(hotwire.app, name="hotwire")
 app.add_typer(pressure.app, name="pressure")

@@ -16,7 +16,7 @@ from wakeflow.rotor.disk import DiskFlow, DiskLoads, Rings
 # resolves it, so refining the mesh does not change the model.
 _THICKNESS = 0.03
 # Outer radii, over the tip's, of the rings that each share one source of turbulence.
-_ZONE_RADII = (0.3, 0.6, 0.85, 1.0)
+_ZONE_RADII = (0.35, 0.85, 1.0)
 
 
 class Actuator:
@@ -54,6 +54,7 @@ class Actuator:
         ring = np.searchsorted(np.array(_ZONE_RADII) * tip, radius[self.cells])
         near = np.abs(along) < 2 * sigma
         used = np.unique(ring)
+        self.core = Zone.of(name, self.cells[near], grid)
         self.zones = [Zone.of(f"{name}Ring{i}", self.cells[near & (ring == i)], grid) for i in used]
         self._zone_of_ring = np.abs(
             np.searchsorted(_ZONE_RADII, self.rings.r[:, 0] / tip)[:, None] - used
@@ -67,13 +68,19 @@ class Actuator:
         swirl = self.turbine.sense * (v * np.sin(self._azimuth) - w * np.cos(self._azimuth))
         return DiskFlow(self.rings, u, swirl, self.setup.density, self.setup.kinematic_viscosity)
 
-    def next_loads(
-        self, velocity: Array, applied: DiskLoads | None, relaxation: float
-    ) -> DiskLoads:
+    def guess_wake(self, velocity: Array) -> DiskLoads:
+        """Rough loads in the oncoming `velocity`, which is then slowed by their wake."""
+        flow, tip = self.flow(velocity), self.rings.tip
+        loads = self.turbine.disk.loads(replace(flow, axial=0.75 * flow.axial), None)
+        unit = 0.5 * flow.density * self.rings.mean(flow.axial**2) * np.pi * tip**2
+        induction = (1 - np.sqrt(1 - np.clip(loads.thrust / unit, 0, 0.8))) / 2
+        x, y, z = (self.grid.centres - self.turbine.centre).T / tip
+        along = (1 + x / np.hypot(x, 1)) / (1 + np.abs(x) / 30)
+        velocity[:, 0] *= 1 - induction * along / (1 + ((y**2 + z**2) / 1.2) ** 5)
+        return loads
+
+    def next_loads(self, velocity: Array, applied: DiskLoads, relaxation: float) -> DiskLoads:
         flow = self.flow(velocity)
-        if applied is None:
-            # A first guess: the induction of a well-loaded rotor.
-            return self.turbine.disk.loads(replace(flow, axial=0.72 * flow.axial), None)
         wanted = self.turbine.disk.loads(flow, applied)
         return replace(
             wanted,

@@ -11,7 +11,7 @@ from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
 from wakeflow.rotor.disk import PLANE_WAKE_VISCOSITY
 
 # A post is cut into pieces, since the part in a rotor's wake meets slower air than the rest.
-_POST_PIECES = 5
+_POST_PIECES = 4
 # The drag is a Gaussian whose standard deviation is this share of the body's, or the cells', width.
 _SPREAD = 0.5
 
@@ -24,20 +24,25 @@ class DragPiece:
     share: Array
     zone: Zone
     drag_area: float
-    # The drag area over the area that it is spread across.
-    solidity: float
+    # The area, seen from upstream, across which the drag is spread.
+    spread_area: float
     # Eddy viscosity of its wake, over the oncoming speed.
     mixing_length: float
 
-    def _oncoming(self, velocity: Array) -> Array:
-        """The velocity without the piece's own slowing of it, by momentum theory."""
-        local = self.share @ velocity[self.cells]
-        return 2 * local / (1 + np.sqrt(1 - min(self.solidity, 0.9)))
+    def drag(self, velocity: Array, applied: Array, density: float) -> Array:
+        """The force on the piece, in N, from the flow under the `applied` force.
 
-    def drag(self, velocity: Array, density: float) -> Array:
-        """The force on the piece, in N."""
-        oncoming = self._oncoming(velocity)
+        A drag coefficient refers to the flow without the body, so the piece's own slowing of it
+        is added back by momentum theory.
+        """
+        local = self.share @ velocity[self.cells]
+        push = applied / (2 * density * self.spread_area)
+        oncoming = local + push / max(np.linalg.norm(local), np.linalg.norm(push) ** 0.5, 1e-12)
         return 0.5 * density * self.drag_area * np.linalg.norm(oncoming) * oncoming * [1, 1, 0]
+
+    def stiffness(self, drag: Array, density: float) -> float:
+        """How the drag rises with the speed, in N per m/s."""
+        return float(np.sqrt(2 * density * self.drag_area * np.linalg.norm(drag)))
 
     def add_force(self, drag: Array, acceleration: Array, grid: Grid, density: float) -> None:
         per_mass = self.share / (density * grid.volumes[self.cells])
@@ -49,7 +54,7 @@ class DragPiece:
         """A body does no work, so all that the mean flow spends on it becomes turbulence."""
         speed = max(grid.mean(velocity[:, 0], self.zone.cells), 0.1 * setup.ambient.speed)
         power = max(float(drag @ (self.share @ velocity[self.cells])), 0.0)
-        oncoming = max(float(np.linalg.norm(self._oncoming(velocity))), speed)
+        oncoming = max(np.sqrt(2 * np.linalg.norm(drag) / (setup.density * self.drag_area)), speed)
         eddies = Eddies.of_viscosity(
             power / (setup.density * speed * self.zone.area), self.mixing_length * oncoming
         )
@@ -66,8 +71,7 @@ def _nacelle(body: Nacelle, grid: Grid) -> DragPiece:
     along = offset[:, 0] / _length(grid, offset[:, 0], body.length / 4)
     distance = along**2 + (offset[:, 1] ** 2 + offset[:, 2] ** 2) / sigma**2
     area = body.drag_coefficient * np.pi * body.diameter**2 / 4
-    solidity = area / (4 * np.pi * sigma**2)
-    return _piece(body, body.name, body.diameter, distance, area, solidity, grid)
+    return _piece(body, body.name, body.diameter, distance, area, 4 * np.pi * sigma**2, grid)
 
 
 def _post(body: Post, grid: Grid) -> list[DragPiece]:
@@ -82,10 +86,9 @@ def _post(body: Post, grid: Grid) -> list[DragPiece]:
         beyond = np.maximum(np.abs(z - middle) - max(high - low - 1.25 * cell, 0) / 2, 0)
         along = x / _length(grid, x, _SPREAD * diameter)
         distance = along**2 + (y / sigma) ** 2 + (2 * beyond / cell) ** 2
-        drag_width = body.drag_coefficient * diameter
-        solidity = drag_width / (2 * np.sqrt(np.pi) * sigma)
-        name, area = f"{body.name}Piece{index}", drag_width * (high - low)
-        pieces.append(_piece(body, name, diameter, distance, area, solidity, grid))
+        areas = np.array([body.drag_coefficient * diameter, 2 * np.sqrt(np.pi) * sigma])
+        name, (drag_area, spread_area) = f"{body.name}Piece{index}", areas * (high - low)
+        pieces.append(_piece(body, name, diameter, distance, drag_area, spread_area, grid))
     return pieces
 
 
@@ -100,7 +103,7 @@ def _piece(
     diameter: float,
     distance: Array,
     drag_area: float,
-    solidity: float,
+    spread_area: float,
     grid: Grid,
 ) -> DragPiece:
     """`distance` is the square of each cell's distance, in standard deviations."""
@@ -109,4 +112,4 @@ def _piece(
     share = np.exp(-0.5 * distance[cells]) * grid.volumes[cells]
     zone = Zone.of(name, np.flatnonzero(distance < 3), grid)
     mixing_length = PLANE_WAKE_VISCOSITY * body.drag_coefficient * diameter
-    return DragPiece(cells, share / share.sum(), zone, drag_area, solidity, mixing_length)
+    return DragPiece(cells, share / share.sum(), zone, drag_area, spread_area, mixing_length)

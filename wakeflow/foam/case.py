@@ -18,7 +18,7 @@ from wakeflow.foam.shedding import ZoneSource
 
 # No stock option reads a force field, but acousticDampingSource adds rate × (field − U). With a
 # vanishing rate and the field divided by it, that is the force: here in units of 1e-9 N/kg.
-FORCE_FIELD = "bodyForceE9"
+FORCE_FIELD = "sourceE9"
 FORCE_RATE = 1e-9
 
 COMPONENTS = {"U": 3, "R": 6, FORCE_FIELD: 3}
@@ -196,11 +196,11 @@ def write_sources(case: Path, sources: Iterable[ZoneSource], rate: float = FORCE
         }
     }
     for source in sources:
-        for kind, tensors in (("scalar", False), ("symmTensor", True)):
+        for kind, components in (("scalar", 1), ("vector", 3), ("symmTensor", 6)):
             rates = {
                 field: [np.asarray(explicit).tolist(), float(implicit)]
                 for field, (explicit, implicit) in source.rates.items()
-                if (field == "R") == tensors
+                if COMPONENTS.get(field, 1) == components
             }
             if rates:
                 options[f"{source.zone}_{kind}"] = {

@@ -43,13 +43,13 @@ class Checkpoint:
     def hold(self) -> Hold:
         return Hold(self.arrays.get("held"), [ZoneSource(*item) for item in self.held.items()])
 
-    def loading(self, like: Loading) -> Loading:
+    def loading(self, like: Loading, velocity: Array) -> Loading:
         """The applied loads; all else in a rotor's loads is worked out anew from the flow."""
         rotors = []
         for index, (loads, rpm) in enumerate(zip(like.rotors, self.speeds, strict=True)):
             axial, tangential = self.arrays[f"rotor{index}"]
             rotors.append(replace(loads, rpm=rpm, axial=axial, tangential=tangential))
-        return Loading(rotors, self.arrays["drags"])
+        return Loading(rotors, self.arrays["drags"], velocity)
 
     def save(self, case: Path) -> None:
         plain = {name: value for name, value in vars(self).items() if name != "arrays"}

@@ -51,7 +51,7 @@ class Closure:
         """The content of constant/turbulenceProperties."""
         coefficients: dict[str, Any] = dict(self.constants)
         if self.model == "LRR":
-            # Wall reflection crashes where no patch is a wall.
+            # A slip wall stands for open air or a boundary layer left out, and reflects nothing.
             coefficients["wallReflection"] = has_walls
         ras = {"RASModel": self.model, "turbulence": True, "printCoeffs": True}
         return {"simulationType": "RAS", "RAS": {**ras, f"{self.model}Coeffs": coefficients}}

@@ -16,9 +16,12 @@ _FIELD_CLASSES = {1: "volScalarField", 3: "volVectorField", 6: "volSymmTensorFie
 
 def _write(path: Path, entries: Mapping[Any, Any], kind: str, form: str) -> None:
     header = {"version": 2.0, "format": form, "class": kind, "object": path.name}
-    content: Any = {"FoamFile": header, **entries}
     with atomic_path(path) as temporary:
-        temporary.write_bytes(FoamFile.dumps(content))
+        temporary.write_bytes(FoamFile.dumps({"FoamFile": header}) + b"\n")
+        file: Any = FoamFile(temporary)
+        with file:
+            for keyword, value in entries.items():
+                file[keyword] = value
 
 
 def write_dictionary(path: Path, entries: Mapping[str, Any]) -> None:

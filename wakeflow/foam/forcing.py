@@ -11,21 +11,23 @@ from wakeflow.foam.bodies import drag_pieces
 from wakeflow.foam.grid import Array, Cells, Grid
 from wakeflow.foam.result import TurbineResult
 from wakeflow.foam.setup import FlowSetup
-from wakeflow.foam.shedding import ZoneSource
+from wakeflow.foam.shedding import Zone, ZoneSource
 from wakeflow.rotor.disk import DiskLoads
 
-# A body's drag slows the very flow that sets it, so a full step would overshoot.
-_DRAG_RELAXATION = 0.75
+# The share of the loads' response that the solver is given. It damps swirl as much as speed, so
+# all of it would slow the swirl's settling.
+_RESPONSE = 0.6
 # Errors are relative to the thrust and the torque, but to no less than these coefficients.
 _LEAST_THRUST, _LEAST_TORQUE = 0.05, 0.02
 
 
 @dataclass(frozen=True)
 class Loading:
-    """The loads on every rotor, and the drag on every piece of a body."""
+    """The loads on every rotor, and the drag on every piece of a body, in the flow `velocity`."""
 
     rotors: list[DiskLoads]
     drags: Array
+    velocity: Array
 
 
 class Forcing:
@@ -37,34 +39,70 @@ class Forcing:
             Actuator(f"rotor{number}", turbine, grid, setup)
             for number, turbine in enumerate(setup.turbines, start=1)
         ]
-        self.pieces = [piece for body in setup.bodies for piece in drag_pieces(body, grid)]
+        by_body = {body.name: drag_pieces(body, grid) for body in setup.bodies}
+        self.pieces = [piece for pieces in by_body.values() for piece in pieces]
+        self._body_of_piece = np.array(
+            [i for i, pieces in enumerate(by_body.values()) for _ in pieces], dtype=int
+        )
+        self._cores = [actuator.core for actuator in self.actuators] + [
+            Zone.of(name, np.unique(np.concatenate([piece.zone.cells for piece in pieces])), grid)
+            for name, pieces in by_body.items()
+        ]
         radii = np.array([actuator.rings.tip for actuator in self.actuators])
         unit_force = 0.5 * setup.density * setup.ambient.speed**2 * np.pi * radii**2
         self._least = np.stack([_LEAST_THRUST * unit_force, _LEAST_TORQUE * unit_force * radii], 1)
 
     @property
     def zones(self) -> dict[str, Cells]:
-        zones = [zone for actuator in self.actuators for zone in actuator.zones]
+        zones = self._cores + [zone for actuator in self.actuators for zone in actuator.zones]
         return {zone.name: zone.cells for zone in zones + [piece.zone for piece in self.pieces]}
 
-    def respond(self, velocity: Array, applied: Loading | None, relaxation: float) -> Loading:
+    def first_guess(self, undisturbed: Array) -> Loading:
+        """Loads in momentum theory's wakes. In the undisturbed flow they would be so large as to
+        drive a waked rotor's or tower's air backwards.
+        """
+        velocity, rotors = undisturbed.copy(), {}
+        for actuator in sorted(self.actuators, key=lambda each: each.turbine.centre[0]):
+            rotors[actuator] = actuator.guess_wake(velocity)
+        drags = self._drags(velocity, np.zeros((len(self.pieces), 3)))
+        return Loading([rotors[actuator] for actuator in self.actuators], drags, velocity)
+
+    def respond(self, velocity: Array, applied: Loading, relaxation: float) -> Loading:
         """The next loading, given the flow that the applied one has caused."""
-        before = applied.rotors if applied else [None] * len(self.actuators)
         rotors = [
             actuator.next_loads(velocity, loads, relaxation)
-            for actuator, loads in zip(self.actuators, before, strict=True)
+            for actuator, loads in zip(self.actuators, applied.rotors, strict=True)
         ]
-        drags = np.reshape([p.drag(velocity, self.setup.density) for p in self.pieces], (-1, 3))
-        if applied is None:
-            return Loading(rotors, 0.6 * drags)
-        step = relaxation * _DRAG_RELAXATION
-        return Loading(rotors, applied.drags + step * (drags - applied.drags))
+        step = self._drags(velocity, applied.drags) - applied.drags
+        # The response holds back cross flow too, which no load answers to, so aim ahead of it.
+        ahead = velocity + relaxation * (velocity - applied.velocity) * [0.0, 0.5, 0.5]
+        return Loading(rotors, applied.drags + relaxation * step, ahead)
 
-    def acceleration(self, loading: Loading) -> Array:
+    def _drags(self, velocity: Array, applied: Array) -> Array:
+        pairs = zip(self.pieces, applied, strict=True)
+        drags = [piece.drag(velocity, drag, self.setup.density) for piece, drag in pairs]
+        return np.reshape(drags, (-1, 3))
+
+    def momentum(self, loading: Loading) -> tuple[Array, list[ZoneSource]]:
+        """The force on the air per unit mass, as a field less a rate times the velocity.
+
+        The rate lets the loads yield to the flow between updates; without it, a fixed force
+        drives slow air backwards. Its part cancels once the flow is the one that set the loads.
+        """
         field = self._body_acceleration(loading)
         for actuator, loads in zip(self.actuators, loading.rotors, strict=True):
             actuator.add_force(loads, field)
-        return field
+        of_pieces = zip(self.pieces, loading.drags, strict=True)
+        of_bodies = np.bincount(
+            self._body_of_piece, [piece.stiffness(d, self.setup.density) for piece, d in of_pieces]
+        )
+        stiffnesses = [*(loads.stiffness for loads in loading.rotors), *of_bodies]
+        responses = []
+        for zone, stiffness in zip(self._cores, stiffnesses, strict=True):
+            rate = _RESPONSE * stiffness / (self.setup.density * zone.volume)
+            field[zone.cells] += rate * loading.velocity[zone.cells]
+            responses.append(ZoneSource(zone.name, {"U": (np.zeros(3), -rate)}))
+        return field, responses
 
     def turbulence(self, loading: Loading, velocity: Array, k: Array) -> list[ZoneSource]:
         sources = [

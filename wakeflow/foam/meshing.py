@@ -2,7 +2,6 @@
 
 import re
 import shutil
-from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,8 +48,7 @@ def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport
     """
     mesh = mesh_tunnel(layout)
     mesh.write(folder / "tunnel.msh")
-    # Slip walls are walls too: SST blends by the distance to one, and runs away if there is none.
-    report = convert_mesh(folder, foam, _WALLS)
+    report = convert_mesh(folder, foam)
     if report.cells != mesh.cells:
         raise RunError(
             f"gmshToFoam read {report.cells} of {mesh.cells} cells; see {folder}/log.gmshToFoam."
@@ -64,13 +62,13 @@ def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport
     return report
 
 
-def convert_mesh(folder: Path, foam: OpenFoam, walls: Collection[str]) -> MeshReport:
-    """Turn `folder/tunnel.msh` into a polyMesh whose `walls` are typed as such, and check it."""
+def convert_mesh(folder: Path, foam: OpenFoam) -> MeshReport:
+    """Turn `folder/tunnel.msh` into a polyMesh with typed patches, and check it."""
     write_meshing_controls(folder)
     poly_mesh = folder / "constant/polyMesh"
     try:
         foam.run(["gmshToFoam", "tunnel.msh"], case=folder)
-        _type_patches(poly_mesh / "boundary", walls)
+        _type_patches(poly_mesh / "boundary")
         return read_check(foam.run(["checkMesh"], case=folder), folder / "log.checkMesh")
     except RunError:
         # A refused mesh must not be there for a solver to pick up.
@@ -117,7 +115,7 @@ def read_check(output: str, log_file: Path, *, max_skewness: float = 4.0) -> Mes
     return report
 
 
-def _type_patches(path: Path, walls: Collection[str]) -> None:
+def _type_patches(path: Path) -> None:
     boundary = FoamFile(path)
     patches: Any = boundary[None]
     for name, patch in patches:
@@ -126,6 +124,7 @@ def _type_patches(path: Path, walls: Collection[str]) -> None:
                 f"{patch['nFaces']} boundary faces belong to no patch of the tunnel: gmshToFoam "
                 f"left them in '{name}'. The mesh has a hole or an unnamed surface."
             )
-        patch["type"] = "wall" if name in walls else "patch"
+        # Slip walls too: SST blends by the distance to a wall, and runs away if there is none.
+        patch["type"] = "wall" if name in _WALLS else "patch"
         patch.pop("physicalType", None)
     boundary[None] = patches

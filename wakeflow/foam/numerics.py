@@ -29,7 +29,9 @@ ATTEMPTS = 3
 
 def schemes() -> dict[str, Any]:
     """The content of system/fvSchemes."""
-    limited = ("bounded", "Gauss", "limitedLinear", 1)
+    # Behind a rotor k is a thousand times a tunnel's own. Limited second-order schemes undershoot
+    # to negative values at that step, and then never settle.
+    upwind = ("bounded", "Gauss", "upwind")
     linear = ("Gauss", "linear")
     return {
         "ddtSchemes": {"default": "steadyState"},
@@ -37,7 +39,7 @@ def schemes() -> dict[str, Any]:
         "divSchemes": {
             "default": linear,
             "div(phi,U)": ("bounded", "Gauss", "linearUpwind", "grad(U)"),
-            **{f"div(phi,{name})": limited for name in ("k", "epsilon", "omega", "R")},
+            **{f"div(phi,{name})": upwind for name in ("k", "epsilon", "omega", "R")},
         },
         # Unlimited non-orthogonal correction lets k-epsilon run away on a skewed mesh.
         "laplacianSchemes": {"default": (*linear, "limited", 0.33)},

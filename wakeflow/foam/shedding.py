@@ -65,7 +65,7 @@ class Zone:
         renewal = speed * self.area / self.volume
         # Omega is epsilon over k, so a source of k alone would lower it. The floor on k stands in
         # for the first iterations, before the zone has filled.
-        mean_k = max(present_k, 0.1 * k)
+        mean_k = max(present_k, 0.4 * k)
         dilution = -renewal * k / mean_k if closure.scale_field == "omega" else 0.0
         return ZoneSource(
             self.name,

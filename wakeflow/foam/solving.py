@@ -98,18 +98,20 @@ class _Attempt:
     def run(self) -> RunResult:
         setup, state = self.setup, self.state
         flow = self._read_flow()
-        wanted = self.forcing.respond(flow.velocity, None, 1.0)
+        wanted = self.forcing.first_guess(flow.velocity)
         if state.iteration:
-            wanted = self._respond(flow, state.loading(wanted))
+            wanted = self._respond(flow, state.loading(wanted, flow.velocity))
         while True:
             applied, before = wanted, flow
-            self.stepper.advance(self._stride(), *self._sources(applied, flow))
+            stride = self._stride()
+            self.stepper.advance(stride, *self._sources(applied, flow))
             flow = self._read_flow()
             if fault := unphysical(flow, setup, final=False):
                 raise DivergenceError(f"at iteration {self.stepper.iteration} {fault}")
             wanted = self._respond(flow, applied)
             load_change = self.forcing.load_change(applied, wanted) / self._relaxation()
-            self._record(applied, field_change(before, flow, setup.ambient.speed), load_change)
+            change = field_change(before, flow, setup.ambient.speed) * self.numerics.stride / stride
+            self._record(applied, change, load_change)
             left = max(change_to_come([row["field_change"] for row in state.history]), load_change)
             self.progress(
                 f"iteration {state.iteration}: change to come {min(left, 1):.1e}, "
@@ -133,11 +135,11 @@ class _Attempt:
         return self.forcing.respond(flow.velocity, applied, self._relaxation())
 
     def _sources(self, loading: Loading, flow: Flow) -> tuple[Array, list[ZoneSource]]:
-        acceleration = self.forcing.acceleration(loading)
+        acceleration, responses = self.forcing.momentum(loading)
         if self.hold.acceleration is not None:
             acceleration += self.hold.acceleration
         shed = self.forcing.turbulence(loading, flow.velocity, flow.k)
-        return acceleration / files.FORCE_RATE, self.hold.sources + shed
+        return acceleration / files.FORCE_RATE, self.hold.sources + responses + shed
 
     def _read_flow(self) -> Flow:
         velocity, energy = (

@@ -77,6 +77,8 @@ class DiskLoads:
     drag_power: Array
     wake_viscosity: Array
     pitch_deg: float | None = None
+    # How the thrust rises with the speed through the disk, in N per m/s.
+    stiffness: float = 0.0
 
     @property
     def thrust(self) -> float:
@@ -95,7 +97,7 @@ class DiskLoads:
                 "thrust_coefficient; check the rotor speed, the pitch and the twist's sign"
             )
         factor = thrust / self.thrust
-        names = ("axial", "tangential", "vortex_power", "drag_power")
+        names = ("axial", "tangential", "vortex_power", "drag_power", "stiffness")
         scaled = {name: factor * getattr(self, name) for name in names}
         return replace(self, **scaled, elements={**self.elements, "load_scale": np.array(factor)})
 
@@ -195,13 +197,17 @@ class BladedDisk:
         return self.rotor.root_radius, self.rotor.radius
 
     def loads(self, flow: DiskFlow, applied: DiskLoads | None) -> DiskLoads:
-        if applied is None:
-            return self._elements(flow, self.rpm)
-        if self.controller is not None:
+        disk, rpm = self, self.rpm
+        if applied is not None and self.controller is not None:
             rpm, pitch_deg = self.controller(_free_wind(flow, applied))
-            return replace(self, pitch_deg=pitch_deg)._anticipating(flow, applied, rpm)
-        rpm = self.rpm if self.load_curve is None else self._free_speed(flow, applied)
-        return self._anticipating(flow, applied, rpm)
+            disk = replace(self, pitch_deg=pitch_deg)
+        elif applied is not None and self.load_curve is not None:
+            rpm = self._free_speed(flow, applied.rpm or 0.0)
+        loads = disk._elements(flow, rpm)
+        step = 0.05 * flow.rings.mean(np.abs(flow.axial))
+        faster = disk._elements(replace(flow, axial=flow.axial + step), rpm)
+        stiffness = flow.rings.integral(np.maximum(faster.axial - loads.axial, 0)) / step
+        return replace(loads, stiffness=stiffness).scaled_to(self.thrust)
 
     def doubts(self, loads: DiskLoads) -> list[str]:
         state = (loads.elements[name].mean(axis=1) for name in ("alpha_deg", "reynolds"))
@@ -213,31 +219,21 @@ class BladedDisk:
                 found.append(f"{loads.rpm:.0f} rpm is outside the load curve, whose end is held")
         return found
 
-    def _anticipating(self, flow: DiskFlow, applied: DiskLoads, rpm: float) -> DiskLoads:
-        """Loads in the flow that they will cause: a Newton step, with momentum theory's slope.
-
-        The step vanishes once loads and flow agree, so it leaves no trace in the result.
-        """
-        rings = flow.rings
-        speed = rings.mean(np.hypot(flow.axial, 0.3 * np.abs(flow.axial).max()))
-        slowing = 1 / (3 * np.pi * rings.r * flow.density * speed)
-        now = self._elements(flow, rpm)
-        faster = self._elements(replace(flow, axial=flow.axial + 0.02 * speed), rpm)
-        slope = np.maximum((faster.axial - now.axial) / (0.02 * speed), 0)
-        step = slowing * (now.axial - applied.axial) / (1 + slowing * slope)
-        expected = flow.axial - np.clip(step, -0.3 * speed, 0.3 * speed)
-        return self._elements(replace(flow, axial=expected), rpm)
-
-    def _free_speed(self, flow: DiskFlow, applied: DiskLoads) -> float:
+    def _free_speed(self, flow: DiskFlow, rpm: float) -> float:
         """Follow the excess torque to its first zero, as the rotor would, for a limited way."""
         assert self.load_curve is not None
         speeds, torques = self.load_curve
+        rings, present = flow.rings, self._elements(flow, rpm).scaled_to(self.thrust)
+        speed = rings.mean(np.abs(flow.axial))
 
-        def excess(rpm: float) -> float:
-            return self._anticipating(flow, applied, rpm).torque - np.interp(rpm, speeds, torques)
+        def excess(trial: float) -> float:
+            # A change of thrust will change the flow; momentum theory says by about how much.
+            added = self._elements(flow, trial).scaled_to(self.thrust).axial - present.axial
+            expected = flow.axial - added / (6 * np.pi * rings.r * flow.density * speed)
+            loads = self._elements(replace(flow, axial=expected), trial).scaled_to(self.thrust)
+            return loads.torque - float(np.interp(trial, speeds, torques))
 
-        rpm = applied.rpm or 0.0
-        unit = abs(flow.rings.mean(flow.axial)) / flow.rings.tip * 30 / np.pi
+        unit = speed / rings.tip * 30 / np.pi
         surplus = excess(rpm)
         for share in (0.005, 0.02, 0.06, 0.12):
             trial = max(rpm + np.sign(surplus) * share * max(rpm, unit), 0.0)
@@ -273,7 +269,7 @@ class BladedDisk:
             drag_power=force * cd * speed,
             wake_viscosity=PLANE_WAKE_VISCOSITY * speed * cd * chord,
             pitch_deg=self.pitch_deg,
-        ).scaled_to(self.thrust)
+        )
 
     def _angle_at_blade(
         self, r: Array, mean_angle: Array, setting: Array, reynolds: Array

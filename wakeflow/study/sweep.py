@@ -15,7 +15,7 @@ from wakeflow.study.overrides import canonical
 MAX_RUNS = 10_000
 _LONGEST_NAME = 90
 # These describe the study as a whole, or what its runs are all compared with.
-_SHARED_KEYS = ("format", "sweep", "external", "figures", "published", "credits")
+_SHARED_KEYS = ("format", "sweep", "measurements", "external", "figures", "published", "credits")
 
 
 def combinations(sweep: dict[str, Any], folder: Path) -> list[dict[str, Any]]:

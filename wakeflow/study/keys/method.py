@@ -79,11 +79,14 @@ class Solver(StrictModel):
         1e-3,
         ge=1e-7,
         le=0.02,
-        description="A disk run has settled when no cell's velocity will change by more than this "
+        description="A steady run has settled when no cell's velocity will change by more than this "
         "share of U∞, and no load by more than this share of itself.",
     )
     max_iterations: int = Field(
-        2000, ge=1, le=1_000_000, description="A disk run that has not settled by then has failed."
+        2000,
+        ge=1,
+        le=1_000_000,
+        description="A steady run that has not settled by then has failed.",
     )
     ranks: int | None = Field(
         None, ge=1, le=100_000, description="MPI ranks of each solve. Default: by the mesh's size."

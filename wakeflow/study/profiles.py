@@ -1,0 +1,52 @@
+"""Sample a solved flow into the profile table and a plan view."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from wakeflow.errors import InputError
+from wakeflow.foam.sampling import FlowField
+from wakeflow.study.keys.study import Study
+from wakeflow.wake import PROFILE_COLUMNS, Station
+
+_COORDINATES = ["x_m", "y_m", "z_m"]
+_PLAN_POINTS = (161, 61)
+
+
+def sample_profiles(
+    field: FlowField,
+    source: str,
+    stations: Iterable[Station],
+    measured: pd.DataFrame,
+    origin: ArrayLike = (0.0, 0.0, 0.0),
+) -> pd.DataFrame:
+    """Each station at its own points and at the measured ones, so scores need no interpolation."""
+    lines = []
+    for station in stations:
+        at_probe = measured.loc[measured["station"] == station.name, "position"].to_numpy(float)
+        positions = np.unique(np.concatenate([station.positions(), at_probe]).round(12))
+        line = pd.DataFrame(station.coordinates(positions), columns=_COORDINATES)
+        lines.append(line.assign(source=source, station=station.name, position=positions))
+    if not lines:
+        return pd.DataFrame(columns=list(PROFILE_COLUMNS))
+    places = pd.concat(lines, ignore_index=True)
+    values = field.sample(places[_COORDINATES].to_numpy() + np.asarray(origin))
+    if values["u"].isna().all():
+        raise InputError(f"{field.source}: every station is outside its flow; check `origin`")
+    return pd.concat([places, values], axis=1).reindex(columns=list(PROFILE_COLUMNS))
+
+
+def sample_plan(field: FlowField, study: Study) -> pd.DataFrame:
+    """A regular grid at the first hub's height, over the turbines and their wakes."""
+    tunnel = study.tunnel
+    assert tunnel is not None
+    hubs = np.array([(turbine.x, turbine.y) for turbine in study.turbines])
+    diameter = max(study.rotors[turbine.rotor].diameter for turbine in study.turbines)
+    low = np.maximum(hubs.min(axis=0) - 1.5 * diameter, [-tunnel.upstream, -tunnel.width / 2])
+    reach = hubs.max(axis=0) + diameter * np.array([12, 1.5])
+    high = np.minimum(reach, [tunnel.downstream, tunnel.width / 2])
+    x, y = (axis.ravel() for axis in np.meshgrid(*map(np.linspace, low, high, _PLAN_POINTS)))
+    values = field.sample(np.column_stack([x, y, np.full_like(x, study.turbines[0].hub_height)]))
+    return pd.DataFrame({"x_m": x, "y_m": y}).join(values[["u", "v", "w", "k", "vorticity"]])

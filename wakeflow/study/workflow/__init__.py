@@ -1,0 +1,1 @@
+"""A study as jobs: what each one is, where it writes, and how it is done."""

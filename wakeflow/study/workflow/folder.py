@@ -1,0 +1,128 @@
+"""The layout of a results folder, and its record of which jobs are done."""
+
+import fcntl
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from wakeflow.errors import InputError
+from wakeflow.files import write_json
+
+_OUR_NAMES = (
+    *("summary.csv", "profiles.csv", "scores.csv", "grid_convergence.csv", "manifest.json"),
+    *("report.html", "figures", "meshes", "runs", "samples", "measurements", "simulations"),
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One step for one mesh, run or campaign.
+
+    It is done again when its `identity` changes or one of its `products` is gone. `needs` are the
+    records of the jobs that come first; paths start from the results folder.
+    """
+
+    step: str
+    name: str
+    identity: str
+    settings: dict[str, Any]
+    needs: list[str] = field(default_factory=list)
+    products: list[str] = field(default_factory=list)
+
+    @property
+    def record(self) -> str:
+        return record_path(self.step, self.name)
+
+
+@dataclass(frozen=True)
+class Record:
+    """How a job ended. With an `error` it is tried again by the next command."""
+
+    identity: str
+    error: str | None = None
+    exit_code: int = 0
+    problems: list[str] = field(default_factory=list)
+
+
+def record_path(step: str, name: str) -> str:
+    return f".wakeflow/done/{step}/{name}.json"
+
+
+@dataclass(frozen=True)
+class ResultsFolder:
+    """Everything that one study writes lies under `root`."""
+
+    root: Path
+
+    @property
+    def state(self) -> Path:
+        return self.root / ".wakeflow"
+
+    def mesh(self, name: str) -> Path:
+        return self.root / "meshes" / name
+
+    def run(self, name: str) -> Path:
+        return self.root / "runs" / name
+
+    def samples(self, name: str) -> Path:
+        return self.root / "samples" / name
+
+    def measurement(self, name: str) -> Path:
+        return self.root / "measurements" / name
+
+    def simulation(self, name: str) -> Path:
+        return self.root / "simulations" / name
+
+    def read(self, name: str) -> Any:
+        """One of the workflow's own JSON files."""
+        return json.loads((self.state / f"{name}.json").read_text(encoding="utf-8"))
+
+    def write(self, name: str, content: Any) -> None:
+        write_json(self.state / f"{name}.json", content)
+
+    def job(self, step: str, name: str) -> Job:
+        return Job(**self.read(f"jobs/{step}/{name}"))
+
+    def record(self, step: str, name: str) -> Record | None:
+        try:
+            return Record(**self.read(f"done/{step}/{name}"))
+        except (FileNotFoundError, ValueError):
+            return None
+
+    def is_done(self, job: Job) -> bool:
+        record = self.record(job.step, job.name)
+        if record is None or record.identity != job.identity or record.error:
+            return False
+        return all((self.root / product).exists() for product in job.products)
+
+    def save_record(self, job: Job, record: Record) -> None:
+        write_json(self.root / job.record, asdict(record))
+
+    def check_free(self) -> None:
+        """Refuse a folder in which the results would overwrite someone else's files."""
+        if self.root.exists() and not self.root.is_dir():
+            raise InputError(f"{self.root} is a file; give --out a folder")
+        taken = [name for name in _OUR_NAMES if (self.root / name).exists()]
+        if taken and not self.state.is_dir():
+            raise InputError(
+                f"{self.root} holds {taken[0]}, which wakeflow did not make and would overwrite; "
+                "give --out another folder"
+            )
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """One command at a time. The system frees the lock however the command ends."""
+        self.check_free()
+        self.state.mkdir(parents=True, exist_ok=True)
+        with (self.state / "lock").open("a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"another wakeflow is working in {self.root}; wait for it, watch it with "
+                    "`wakeflow status`, or give --out another folder"
+                ) from None
+            yield

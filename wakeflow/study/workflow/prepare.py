@@ -1,0 +1,113 @@
+"""Check a study and write down its jobs for Snakemake."""
+
+import shlex
+import sys
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from wakeflow.files import dataset_credit
+from wakeflow.study.checks import check_plan
+from wakeflow.study.cost import Cost
+from wakeflow.study.measured import campaigns_of
+from wakeflow.study.overrides import value_at
+from wakeflow.study.plan import Plan
+from wakeflow.study.sweep import digest
+from wakeflow.study.workflow.folder import Job, ResultsFolder, record_path
+from wakeflow.study.workflow.jobs import WHOLE_STUDY, JobList, stations_of
+from wakeflow.wake import ProfileFile
+
+_LIBRARIES = ("wakeflow", "snakemake", "foamlib", "gmsh", "pyvista", "numpy", "scipy", "pandas")
+
+
+def default_folder(study_file: Path) -> Path:
+    """`results` beside study.yaml, and `results-NAME` beside any other NAME.yaml."""
+    stem = study_file.stem
+    return study_file.parent / ("results" if stem == "study" else f"results-{stem}")
+
+
+@dataclass(frozen=True)
+class Work:
+    """A checked study's jobs, and the estimated cost of each solve."""
+
+    plan: Plan
+    jobs: list[Job]
+    costs: dict[str, Cost]
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Work":
+        costs = check_plan(plan)
+        listed = JobList(plan)
+        jobs = list(listed)
+        manifest = _manifest(plan, listed.inputs)
+        identity = digest([manifest, [job.identity for job in jobs]])
+        tables = ["summary.csv", "profiles.csv", "scores.csv", "manifest.json"]
+        settings = {"manifest": {**manifest, "command": shlex.join(["wakeflow", *sys.argv[1:]])}}
+        collect = Job("collect", WHOLE_STUDY, identity, settings, [j.record for j in jobs], tables)
+        report = Job("report", WHOLE_STUDY, identity, {}, [collect.record], ["report.html"])
+        return cls(plan, [*jobs, collect, report], costs)
+
+    def pending(self, folder: ResultsFolder) -> list[Job]:
+        """The jobs that are not done, and those that wait on them."""
+        found: dict[str, Job] = {}
+        for job in self.jobs:
+            # A mesh that is built again is the same mesh.
+            needs = [need for need in job.needs if not need.startswith(".wakeflow/done/mesh/")]
+            if not folder.is_done(job) or any(need in found for need in needs):
+                found[job.record] = job
+        return list(found.values())
+
+    def write(self, folder: ResultsFolder) -> list[Job]:
+        """Forget what is out of date, so that Snakemake finds exactly that missing."""
+        pending = self.pending(folder)
+        for job in pending:
+            (folder.root / job.record).unlink(missing_ok=True)
+            folder.write(f"jobs/{job.step}/{job.name}", asdict(job))
+        folder.write(
+            "plan",
+            {
+                "format": 1,
+                "goal": record_path("report", WHOLE_STUDY),
+                "needs": {job.record: job.needs for job in self.jobs},
+                "costs": {name: asdict(cost) for name, cost in self.costs.items()},
+                "runs": [run.name for run in self.plan.runs],
+            },
+        )
+        return pending
+
+
+def _manifest(plan: Plan, inputs: dict[str, str]) -> dict[str, Any]:
+    """All of manifest.json that is known before the jobs run."""
+    study, own = plan.study, plan.study.model_dump(mode="json")
+    stated = [entry.credit for entry in study.measurements if isinstance(entry, ProfileFile)]
+    credits = [*study.credits, *stated, *map(dataset_credit, inputs)]
+    runs = [
+        {
+            "name": run.name,
+            "closure": run.study.model.closure if run.study.tunnel else "",
+            "swept": run.swept,
+            "grid": run.grid,
+            "grid_group": run.grid_group,
+            "settings": {**run.study.model_dump(mode="json"), "sweep": {}},
+            "stations": [station.model_dump(mode="json") for station in stations_of(run.study)],
+        }
+        for run in plan.runs
+    ]
+    return {
+        "format": 1,
+        "name": study.name,
+        "description": study.description,
+        "credits": list(dict.fromkeys(filter(None, credits))),
+        "versions": {"python": sys.version.split()[0], **{n: version(n) for n in _LIBRARIES}},
+        "inputs": inputs,
+        "swept_keys": plan.swept_keys,
+        "base": {key: value_at(own, key) for key in plan.swept_keys},
+        "runs": runs,
+        "external": own["external"],
+        "measurements": [
+            {"kind": entry.instrument, "folder": f"measurements/{name}"}
+            for name, entry in campaigns_of(study).items()
+        ],
+        "published": own["published"],
+    }

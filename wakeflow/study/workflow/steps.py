@@ -1,0 +1,254 @@
+"""What each job does. A job that fails records why, so the others and the report still run."""
+
+import json
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from wakeflow import __version__
+from wakeflow.errors import RunError, WakeflowError
+from wakeflow.files import atomic_path, read_csv, write_csv, write_json
+from wakeflow.foam.installation import find_openfoam
+from wakeflow.foam.result import CONVERGED, RESULT_FILE, RunResult
+from wakeflow.rotor import load_rotor, solve_bem
+from wakeflow.study import flow
+from wakeflow.study.instruments import instrument
+from wakeflow.study.keys.evidence import External
+from wakeflow.study.keys.study import Study
+from wakeflow.study.measured import PROFILE_TEXT, campaigns_of, measured_profiles
+from wakeflow.study.workflow.folder import Job, Record, ResultsFolder
+from wakeflow.study.workflow.jobs import stations_of
+from wakeflow.wake import Station
+
+_SECONDS_BETWEEN_NEWS = 10.0
+
+_openfoam = cache(find_openfoam)
+
+
+@dataclass
+class Task:
+    """A job under way."""
+
+    folder: ResultsFolder
+    job: Job
+    cores: int
+    problems: list[str] = field(default_factory=list)
+    _last_news: float = field(default_factory=time.monotonic)
+
+    @cached_property
+    def study(self) -> Study:
+        return Study.model_validate(self.job.settings["study"])
+
+    def say(self, message: str) -> None:
+        sys.stderr.write(f"{self.job.step} {self.job.name}: {message}\n")
+
+    def progress(self, message: str) -> None:
+        if time.monotonic() - self._last_news > _SECONDS_BETWEEN_NEWS or "iteration" not in message:
+            self._last_news = time.monotonic()
+            self.say(message)
+
+    def require(self, step: str, name: str) -> None:
+        record = self.folder.record(step, name)
+        if record is None or record.error:
+            raise RunError(f"its {step} step failed")
+
+
+@contextmanager
+def task(root: Path | str, step: str, name: str, cores: int = 1) -> Iterator[Task]:
+    """Record how the enclosed work ends."""
+    folder = ResultsFolder(Path(root))
+    work = Task(folder, folder.job(step, name), cores)
+    try:
+        yield work
+        record = Record(work.job.identity, problems=work.problems)
+    except WakeflowError as error:
+        record = Record(work.job.identity, str(error), error.exit_code)
+    except OSError as error:
+        record = Record(work.job.identity, f"{error.filename or root}: {error.strerror}", 1)
+    if record.error:
+        work.say(f"failed: {record.error}")
+    folder.save_record(work.job, record)
+
+
+def perform(root: Path | str, step: str, name: str, cores: int = 1) -> None:
+    """Do one job of the results folder `root`."""
+    with task(root, step, name, cores) as work:
+        _STEPS[step](work)
+
+
+def _mesh(work: Task) -> None:
+    target = work.folder.mesh(work.job.name)
+    work.say("meshing")
+    target.mkdir(parents=True, exist_ok=True)
+    # Solved cases share these files by hard links, so they are replaced and never rewritten.
+    shutil.rmtree(target / "constant" / "polyMesh", ignore_errors=True)
+    if work.study.model.rotor == "disk":
+        from wakeflow.foam.meshing import build_mesh
+
+        report = build_mesh(flow.layout_of(work.study), target, _openfoam())
+        work.say(
+            f"{report.cells:,} cells, non-orthogonality to {report.max_non_orthogonality:.0f}°"
+        )
+    else:
+        from wakeflow.study import resolved
+
+        resolved.build_mesh(work.study, target, _openfoam())
+
+
+def _solve(work: Task) -> None:
+    study, case = work.study, work.folder.run(work.job.name)
+    (case / RESULT_FILE).unlink(missing_ok=True)
+    work.require("mesh", work.job.settings["mesh"])
+    mesh, foam = work.folder.mesh(work.job.settings["mesh"]), _openfoam()
+    _adopt(case, work.job.settings["flow"], foam.version)
+    write_json(case / "settings.json", work.job.settings["study"])
+    work.say(f"solving on {work.cores} rank{'s' * (work.cores > 1)}")
+    if study.model.rotor == "disk":
+        from wakeflow.foam.solving import solve_disks
+
+        setup = flow.setup_of(study, work.folder.measurement("pressure") / "disk_loads.csv")
+        result = solve_disks(setup, mesh, case, foam, work.cores, work.progress)
+    else:
+        from wakeflow.study import resolved
+
+        result = resolved.solve(study, mesh, case, foam, work.cores, work.progress)
+    _write_bem_table(study, result, case / "bem_table.csv")
+    result.save(case)
+    work.say(f"{result.status} ({result.iterations} iterations, {result.solver_seconds:.0f} s)")
+
+
+def _adopt(case: Path, flow_identity: str, openfoam: int) -> None:
+    """Drop a checkpoint that belongs to other settings, before naming the new ones."""
+    from wakeflow.foam.checkpoint import CHECKPOINT_FILE
+
+    path = case / "versions.json"
+    if not path.is_file() or json.loads(path.read_text(encoding="utf-8"))["flow"] != flow_identity:
+        for name in (CHECKPOINT_FILE, "history.csv", "residuals.csv", "source_table.csv"):
+            (case / name).unlink(missing_ok=True)
+    versions = {"wakeflow": __version__, "openfoam": f"v{openfoam}"}
+    write_json(path, {"format": 1, **versions, "flow": flow_identity})
+
+
+def _write_bem_table(study: Study, result: RunResult, path: Path) -> None:
+    """Each bladed rotor alone in open air, to set beside the loads that the flow gave it."""
+    air, tables = (study.air.density, study.air.kinematic_viscosity), {}
+    for index, (turbine, found) in enumerate(zip(study.turbines, result.turbines, strict=False)):
+        spec = study.rotors[turbine.rotor]
+        if spec.has_blades and found.rpm is not None:
+            pitch = turbine.pitch if found.pitch_deg is None else found.pitch_deg
+            try:
+                bem = solve_bem(load_rotor(spec), study.inflow.speed, found.rpm, pitch, *air)
+            except RunError:
+                result.notes.append(f"turbine {index + 1}: open-air BEM has no solution here")
+            else:
+                tables[index + 1] = bem.source_table()
+    path.unlink(missing_ok=True)
+    if tables:
+        write_csv(path, pd.concat(tables, names=["turbine"]).reset_index(level="turbine"))
+
+
+def _reduce(work: Task) -> None:
+    settings, out = work.job.settings, work.folder.measurement(work.job.name)
+    work.say("reducing the raw records")
+    out.mkdir(parents=True, exist_ok=True)
+    reduce = instrument(settings["instrument"]).reduce
+    work.problems += reduce(Path(settings["campaign"]), out, cores=work.cores)
+
+
+def _measure(work: Task) -> None:
+    reduced = {
+        entry.path: work.folder.measurement(name) / "profiles.csv"
+        for name, entry in campaigns_of(work.study).items()
+        if entry.instrument == "hotwire"
+        and (record := work.folder.record("reduce", name))
+        and not record.error
+    }
+    (work.folder.state / "measured.csv").unlink(missing_ok=True)
+    points, new_stations = measured_profiles(work.study, reduced)
+    work.folder.write("stations", [station.model_dump(mode="json") for station in new_stations])
+    write_csv(work.folder.state / "measured.csv", points)
+
+
+def read_measurements(folder: ResultsFolder) -> tuple[pd.DataFrame, list[Station]]:
+    """The measured points and the stations made for them; none if they could not be read."""
+    path = folder.state / "measured.csv"
+    if not path.is_file():
+        return pd.DataFrame(columns=["station", "position"]), []
+    return read_csv(path, text=PROFILE_TEXT), [
+        *map(Station.model_validate, folder.read("stations"))
+    ]
+
+
+def _sample(work: Task) -> None:
+    from wakeflow.foam.sampling import FlowField
+    from wakeflow.study.profiles import sample_plan, sample_profiles
+
+    study, name, out = work.study, work.job.name, work.folder.samples(work.job.name)
+    measured, new_stations = read_measurements(work.folder)
+    stations = stations_of(study) + ([] if study.arm and study.arm.stations else new_stations)
+    if "external" in work.job.settings:
+        entry = External.model_validate(work.job.settings["external"])
+        table = sample_profiles(
+            FlowField(entry.source), entry.name, stations, measured, entry.origin
+        )
+    else:
+        work.require("solve", name)
+        solved = FlowField(work.folder.run(name))
+        table = sample_profiles(solved, name, stations, measured)
+        write_csv(out / "plan.csv", sample_plan(solved, study))
+        with atomic_path(out / "mesh_cut.npz") as copy:
+            shutil.copyfile(work.folder.mesh(work.job.settings["mesh"]) / "mesh_cut.npz", copy)
+    write_csv(out / "profiles.csv", table)
+
+
+def _converged(folder: ResultsFolder, name: str) -> bool:
+    record = folder.record("solve", name)
+    return bool(
+        record and not record.error and RunResult.load(folder.run(name)).status == CONVERGED
+    )
+
+
+def _simulate(work: Task) -> None:
+    from wakeflow.study.dynamics import simulate
+
+    name = work.job.name
+    if work.study.tunnel and not _converged(work.folder, name):
+        raise RunError("its flow did not converge")
+    work.say("simulating")
+    simulate(
+        work.study,
+        work.folder.simulation(name),
+        work.folder.run(name) if work.study.tunnel else None,
+    )
+
+
+def _compare(work: Task) -> None:
+    folder, settings = work.folder, work.job.settings
+    work.require("reduce", work.job.name)
+    runs = {name: folder.run(name) for name in settings["runs"] if _converged(folder, name)}
+    instrument(settings["instrument"]).compare(folder.measurement(work.job.name), work.study, runs)
+
+
+def _collect(work: Task) -> None:
+    from wakeflow.study.workflow.collect import collect
+
+    collect(work.folder, work.job.settings["manifest"], *read_measurements(work.folder))
+
+
+_STEPS: dict[str, Callable[[Task], None]] = {
+    "mesh": _mesh,
+    "solve": _solve,
+    "reduce": _reduce,
+    "measure": _measure,
+    "sample": _sample,
+    "simulate": _simulate,
+    "compare": _compare,
+    "collect": _collect,
+}
