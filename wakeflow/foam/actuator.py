@@ -6,7 +6,6 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from wakeflow.foam.ambient import VON_KARMAN
 from wakeflow.foam.grid import Array, Grid
 from wakeflow.foam.setup import FlowSetup, Turbine
 from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
@@ -116,9 +115,8 @@ class Actuator:
             vortex_power = self.rings.integral(loads.vortex_power * within)
             drag_power = self.rings.integral(loads.drag_power * within)
             viscosity = self.rings.integral(loads.wake_viscosity * loads.drag_power * within)
-            # The sheets' velocity field fades over their spacing / 2π.
-            size = VON_KARMAN * max(loads.sheet_spacing, 0.01 * self.rings.tip) / (2 * np.pi)
-            vortices = Eddies.of_size(vortex_power / mass_flow, size)
+            spacing = max(loads.sheet_spacing, 0.01 * self.rings.tip)
+            vortices = Eddies.of_vortices(vortex_power / mass_flow, spacing)
             wakes = Eddies.of_viscosity(drag_power / mass_flow, viscosity / (drag_power or 1.0))
             # A closure has one scale, and the thin blade wakes' fierce dissipation would destroy
             # the larger eddies too. They join once they have merged, a radius downstream.

@@ -8,12 +8,13 @@ import numpy as np
 from wakeflow.foam.grid import Array, Cells, Grid
 from wakeflow.foam.setup import FlowSetup, Nacelle, Post
 from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
-from wakeflow.rotor.disk import PLANE_WAKE_VISCOSITY
 
 # A post is cut into pieces, since the part in a rotor's wake meets slower air than the rest.
 _POST_PIECES = 4
 # The drag is a Gaussian whose standard deviation is this share of the body's, or the cells', width.
-_SPREAD = 0.5
+_SPREAD = 0.6
+# Diameters between a bluff body's vortices: two a cycle at a Strouhal number of 0.2, at 0.86 U.
+_VORTEX_SPACING = 0.86 / (2 * 0.2)
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,7 @@ class DragPiece:
     drag_area: float
     # The area, seen from upstream, across which the drag is spread.
     spread_area: float
-    # Eddy viscosity of its wake, over the oncoming speed.
-    mixing_length: float
+    diameter: float
 
     def drag(self, velocity: Array, applied: Array, density: float) -> Array:
         """The force on the piece, in N, from the flow under the `applied` force.
@@ -54,10 +54,8 @@ class DragPiece:
         """A body does no work, so all that the mean flow spends on it becomes turbulence."""
         speed = max(grid.mean(velocity[:, 0], self.zone.cells), 0.1 * setup.ambient.speed)
         power = max(float(drag @ (self.share @ velocity[self.cells])), 0.0)
-        oncoming = max(np.sqrt(2 * np.linalg.norm(drag) / (setup.density * self.drag_area)), speed)
-        eddies = Eddies.of_viscosity(
-            power / (setup.density * speed * self.zone.area), self.mixing_length * oncoming
-        )
+        added = power / (setup.density * speed * self.zone.area)
+        eddies = Eddies.of_vortices(added, _VORTEX_SPACING * self.diameter)
         return self.zone.source([eddies], speed, grid.mean(k, self.zone.cells), setup.closure)
 
 
@@ -71,7 +69,7 @@ def _nacelle(body: Nacelle, grid: Grid) -> DragPiece:
     along = offset[:, 0] / _length(grid, offset[:, 0], body.length / 4)
     distance = along**2 + (offset[:, 1] ** 2 + offset[:, 2] ** 2) / sigma**2
     area = body.drag_coefficient * np.pi * body.diameter**2 / 4
-    return _piece(body, body.name, body.diameter, distance, area, 4 * np.pi * sigma**2, grid)
+    return _piece(body.name, body.diameter, distance, area, 4 * np.pi * sigma**2, grid)
 
 
 def _post(body: Post, grid: Grid) -> list[DragPiece]:
@@ -88,7 +86,7 @@ def _post(body: Post, grid: Grid) -> list[DragPiece]:
         distance = along**2 + (y / sigma) ** 2 + (2 * beyond / cell) ** 2
         areas = np.array([body.drag_coefficient * diameter, 2 * np.sqrt(np.pi) * sigma])
         name, (drag_area, spread_area) = f"{body.name}Piece{index}", areas * (high - low)
-        pieces.append(_piece(body, name, diameter, distance, drag_area, spread_area, grid))
+        pieces.append(_piece(name, diameter, distance, drag_area, spread_area, grid))
     return pieces
 
 
@@ -98,7 +96,6 @@ def _length(grid: Grid, along: Array, wanted: float) -> float:
 
 
 def _piece(
-    body: Nacelle | Post,
     name: str,
     diameter: float,
     distance: Array,
@@ -111,5 +108,4 @@ def _piece(
     cells = np.flatnonzero(distance < 9)
     share = np.exp(-0.5 * distance[cells]) * grid.volumes[cells]
     zone = Zone.of(name, np.flatnonzero(distance < 3), grid)
-    mixing_length = PLANE_WAKE_VISCOSITY * body.drag_coefficient * diameter
-    return DragPiece(cells, share / share.sum(), zone, drag_area, spread_area, mixing_length)
+    return DragPiece(cells, share / share.sum(), zone, drag_area, spread_area, diameter)

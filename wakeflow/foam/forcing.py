@@ -14,9 +14,6 @@ from wakeflow.foam.setup import FlowSetup
 from wakeflow.foam.shedding import Zone, ZoneSource
 from wakeflow.rotor.disk import DiskLoads
 
-# The share of the loads' response that the solver is given. It damps swirl as much as speed, so
-# all of it would slow the swirl's settling.
-_RESPONSE = 0.6
 # Errors are relative to the thrust and the torque, but to no less than these coefficients.
 _LEAST_THRUST, _LEAST_TORQUE = 0.05, 0.02
 
@@ -99,7 +96,7 @@ class Forcing:
         stiffnesses = [*(loads.stiffness for loads in loading.rotors), *of_bodies]
         responses = []
         for zone, stiffness in zip(self._cores, stiffnesses, strict=True):
-            rate = _RESPONSE * stiffness / (self.setup.density * zone.volume)
+            rate = stiffness / (self.setup.density * zone.volume)
             field[zone.cells] += rate * loading.velocity[zone.cells]
             responses.append(ZoneSource(zone.name, {"U": (np.zeros(3), -rate)}))
         return field, responses

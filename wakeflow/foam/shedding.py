@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wakeflow.foam.ambient import ISOTROPIC
-from wakeflow.foam.closures import C_MU, CLOSURES, Closure, dissipation
+from wakeflow.foam.closures import C_MU, CLOSURES, Closure
 from wakeflow.foam.grid import Array, Cells, Grid
 
 _DECAY = CLOSURES["k-epsilon"].constants["C2"] - 1
@@ -28,8 +28,9 @@ class Eddies:
     epsilon: float
 
     @classmethod
-    def of_size(cls, k: float, length_scale: float) -> "Eddies":
-        return cls(k, float(dissipation(k, length_scale)) if k > 0 else 0.0)
+    def of_vortices(cls, k: float, spacing: float) -> "Eddies":
+        """A row of shed vortices: their size, k^1.5 / epsilon, is the distance between them."""
+        return cls(k, k**1.5 / spacing)
 
     @classmethod
     def of_viscosity(cls, k: float, eddy_viscosity: float) -> "Eddies":

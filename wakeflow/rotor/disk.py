@@ -19,7 +19,7 @@ Array = NDArray[np.float64]
 
 _BISECTIONS = 24
 # Eddy viscosity of a plane wake over its speed, drag coefficient and width (Schlichting).
-PLANE_WAKE_VISCOSITY = 0.0222
+_PLANE_WAKE_VISCOSITY = 0.0222
 
 
 @dataclass(frozen=True)
@@ -267,7 +267,7 @@ class BladedDisk:
             sheet_spacing=float(2 * np.pi * r[-1, 0] * np.abs(np.sin(mean_angle[-1])).mean())
             / rotor.blades,
             drag_power=force * cd * speed,
-            wake_viscosity=PLANE_WAKE_VISCOSITY * speed * cd * chord,
+            wake_viscosity=_PLANE_WAKE_VISCOSITY * speed * cd * chord,
             pitch_deg=self.pitch_deg,
         )
 

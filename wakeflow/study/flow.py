@@ -80,23 +80,33 @@ def posts_of(study: Study) -> list[setup.Post]:
     for number, turbine in enumerate(study.turbines, start=1):
         if tower := turbine.tower:
             diameters = (tower.diameter, tower.top_diameter or tower.diameter)
-            drag = _cylinder_drag(study, tower.drag_coefficient, sum(diameters) / 2)
+            drag = _cylinder_drag(
+                study, tower.drag_coefficient, sum(diameters) / 2, turbine.hub_height, 1
+            )
             place = (turbine.x + tower.behind, turbine.y, (0.0, turbine.hub_height))
             posts.append(setup.Post(f"tower{number}", *place, diameters, drag))
     if (arm := study.arm) and arm.x is not None and study.tunnel:
         heights = (arm.bottom, arm.top or study.tunnel.height)
-        drag = _cylinder_drag(study, arm.drag_coefficient, arm.diameter)
+        free_ends = (heights[0] > 0) + (heights[1] < study.tunnel.height)
+        length = heights[1] - heights[0]
+        drag = _cylinder_drag(study, arm.drag_coefficient, arm.diameter, length, free_ends)
         posts.append(setup.Post("arm", arm.x, arm.y, heights, (arm.diameter,) * 2, drag))
     return posts
 
 
-def _cylinder_drag(study: Study, given: float | None, diameter: float) -> float:
-    """A smooth circular cylinder's drag, with the drag crisis bridged by a straight line."""
+def _cylinder_drag(
+    study: Study, given: float | None, diameter: float, length: float, free_ends: int
+) -> float:
+    """A smooth circular cylinder's drag. Air that passes round a free end lowers it."""
     if given is not None:
         return given
     reynolds = study.inflow.speed * diameter / study.air.kinematic_viscosity
     levels, drags = [1e2, 1e3, 5e3, 2e4, 2e5, 5e5, 4e6], [1.4, 1.0, 1.0, 1.2, 1.2, 0.4, 0.7]
-    return float(np.interp(np.log(reynolds), np.log(levels), drags))
+    stubbiness = free_ends * diameter / (2 * length)
+    relief = np.interp(
+        stubbiness, [0, 1 / 40, 1 / 20, 1 / 10, 1 / 5, 1], [1, 0.82, 0.76, 0.68, 0.62, 0.53]
+    )
+    return float(relief * np.interp(np.log(reynolds), np.log(levels), drags))
 
 
 def setup_of(study: Study, measured_loads: Path | None = None) -> setup.FlowSetup:

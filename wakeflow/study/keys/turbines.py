@@ -30,7 +30,10 @@ class Nacelle(StrictModel):
         None, description="Its nose, from the rotor plane, m. Default: half a diameter upstream."
     )
     drag_coefficient: float = Field(
-        0.85, ge=0, le=3, description="On its frontal area. The default is a blunt cylinder's."
+        0.3,
+        ge=0,
+        le=3,
+        description="On its frontal area. The default suits a rounded nose and a flat base; a flat nose has about 0.85.",
     )
 
     @property
@@ -49,7 +52,7 @@ class Tower(StrictModel):
         None, description="Its axis, behind the rotor plane, m. Default: 1.5 of its diameters."
     )
     drag_coefficient: float | None = Field(
-        None, ge=0, le=3, description="Default: a smooth cylinder's, by its Reynolds number."
+        None, ge=0, le=3, description="Default: a smooth cylinder's, by Reynolds number and length."
     )
 
     @property
