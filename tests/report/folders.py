@@ -138,7 +138,7 @@ def _write_fields(folder, name, offset):
     )
     history = steps.assign(thrust_n_1=30 + decay, field_change=decay)
     write_csv(folder / "runs" / name / "history.csv", history)
-    r = np.linspace(0, 0.5, 51)
+    r = np.arange(0.005, 0.5, 0.01)
     blade = {"turbine": 1, "r_m": r, "alpha_deg": 12 - 10 * r, "tangential_load_n_per_m": 8.0}
     for table, slope in (("source_table", 260), ("bem_table", 240)):
         loads = pd.DataFrame(blade | {"axial_load_n_per_m": slope * r})

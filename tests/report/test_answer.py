@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 from tests.report.folders import write_results
-from wakeflow.files import read_csv, write_csv
+from wakeflow.files import read_csv, write_csv, write_json
 from wakeflow.report import headline, load_results
 from wakeflow.report.answer import doubts
 
@@ -42,6 +44,9 @@ def test_a_sweep_is_summed_up_over_its_settings(hundred_runs):
 
 def test_an_imported_flow_is_scored_apart_from_our_run_of_its_closure(tmp_path):
     write_results(tmp_path, closures=["lrr", "ssg"])
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    manifest["runs"][0]["imported"] = True
+    write_json(tmp_path / "manifest.json", manifest)
     summary = read_csv(tmp_path / "summary.csv")
     write_csv(tmp_path / "summary.csv", summary.assign(status=["imported", "converged"]))
     assert "lrr (unchecked) is nearest" in headline(tmp_path)[0]
@@ -51,13 +56,15 @@ def test_an_imported_flow_is_scored_apart_from_our_run_of_its_closure(tmp_path):
 def test_doubts_name_failures_notes_flags_and_a_measurement_in_the_wrong_unit(tmp_path):
     write_results(tmp_path, failed=["ssg-0"])
     summary = read_csv(tmp_path / "summary.csv")
-    write_csv(tmp_path / "summary.csv", summary.assign(notes="coarse mesh; stalled blade"))
+    notes = [f"coarse mesh; {share} % of the blade stalls" for share in (5, 10.5, 15, 20)]
+    write_csv(tmp_path / "summary.csv", summary.assign(notes=notes))
     profiles = read_csv(tmp_path / "profiles.csv")
     profiles.loc[profiles["source"] == "measured", "u"] /= 10
     write_csv(tmp_path / "profiles.csv", profiles)
     failure, first, second, flagged, unit = doubts(load_results(tmp_path))
-    assert "ssg-0 (diverged)" in failure
-    assert (first, second) == ("Every run: coarse mesh.", "Every run: stalled blade.")
+    assert failure == "ssg-0: diverged. Such a run is not ranked."
+    assert first == "Every run: coarse mesh."
+    assert second.startswith("Every run: 5 to 20 % of the blade stalls")
     assert flagged.startswith("1 of 21 measured points")
     assert "normalised: true" in unit
 

@@ -62,6 +62,7 @@ def test_a_redraw_marks_synthetic_data_and_removes_only_its_own_old_figures(tmp_
 def test_a_study_without_cfd_reports_its_measurements_problems(tmp_path):
     run = {"name": "run", "swept": {}, "settings": {"inflow": {"speed": 5}}, "stations": []}
     broken = {"kind": "hotwire", "folder": "measurements/wire", "problems": ["p3 is cut off"]}
+    broken["reduced"] = False
     write_json(tmp_path / "manifest.json", {"format": 1, "runs": [run], "measurements": [broken]})
     write_report(tmp_path)
     assert "p3 is cut off" in page(tmp_path)

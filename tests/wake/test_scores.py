@@ -84,6 +84,13 @@ def test_equal_closures_tie_even_without_an_uncertainty():
     assert contest({"lrr": 0.05, "ssg": 0.05}).outcome == "tie"
 
 
+def test_a_lead_within_the_solvers_tolerance_is_a_tie():
+    profiles = table(line("measured", u=0.0), line("a", u=0.05), line("b", u=0.0505))
+    for tolerance, outcome in ((1e-3, "tie"), (1e-4, "untested")):
+        runs = [Run(name, name, 1, tolerance=tolerance) for name in "ab"]
+        assert judge(score(profiles, runs), runs)[0].outcome == outcome
+
+
 def test_an_unconverged_run_is_never_ranked():
     verdict = contest({"lrr": 0.0, "ssg": 0.1}, unconverged=["lrr"])
     assert (verdict.outcome, verdict.unranked) == ("single", ("lrr",))

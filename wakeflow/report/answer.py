@@ -1,5 +1,6 @@
 """The top of the report: the answer in words, and every reason to doubt it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from wakeflow.wake.verdict import ASPECTS
 
 # A measured profile whose fastest point lies outside these shares of U∞ has the wrong scale.
 _PLAUSIBLE_PEAK = (0.25, 2.0)
+# A number that measures something: not one that is part of a name, or counts the turbines.
+_MEASURE = re.compile(r"(?<![\w.,-])(?<!turbine )-?\d+(?:\.\d+)?(?:e[+-]?\d+)?(?![\w]|[.,]\d)")
 
 
 @dataclass(frozen=True)
@@ -106,13 +109,22 @@ def _against_uncertainty(verdict: Verdict) -> str:
         if names:
             sentences.append(f"{relation} {listed(names)}")
     text = f"That {' but '.join(sentences)}. " if sentences else ""
+    if verdict.tolerance and verdict.margin <= verdict.tolerance:
+        text = (
+            f"That is within the tolerance to which the runs were solved ({verdict.tolerance:g}). "
+        )
     second = verdict.standings[1].closure
     if verdict.tied and second not in verdict.tied:
-        text += f"Its lead over {listed(map(closure_label, verdict.tied))} is within theirs. "
-    if any(np.isnan(standing.grid_uncertainty) for standing in verdict.standings):
-        text += "Without three converged grids a closure's grid uncertainty is unknown. "
-    if np.isnan(verdict.measurement_uncertainty):
-        text += "The measurement states no uncertainty for some or all of its points."
+        rivals = listed(map(closure_label, verdict.tied))
+        text += f"Its lead over {rivals} is within the grid uncertainty. "
+    unknown = {
+        "grid uncertainty (set mesh.grid_study)": any(
+            np.isnan(standing.grid_uncertainty) for standing in verdict.standings
+        ),
+        "measurement uncertainty": np.isnan(verdict.measurement_uncertainty),
+    }
+    if names := [f"the {name}" for name, missing in unknown.items() if missing]:
+        text += f"Not known in full: {listed(names)}."
     return text.strip()
 
 
@@ -149,23 +161,32 @@ def doubts(results: Results) -> list[str]:
 
 def _run_doubts(results: Results) -> Iterator[str]:
     failures: dict[str, list[str]] = {}
-    notes: dict[str, list[str]] = {}
+    notes: dict[str, dict[str, str]] = {}
     for name, rows in results.summary.groupby("run", sort=False):
         for status in set(rows["status"]) - {"converged", IMPORTED, ""}:
             failures.setdefault(status, []).append(str(name))
         for note in dict.fromkeys(n.strip() for text in rows["notes"] for n in text.split(";")):
-            notes.setdefault(note, []).append(str(name))
+            notes.setdefault(_MEASURE.sub("#", note), {})[str(name)] = note
     for run in results.runs:
         if run.name not in results.summary["run"].array:
             failures.setdefault("no result", []).append(run.name)
     for status, names in failures.items():
-        yield f"Not converged, so not ranked: {listed(names, 4)} ({status})."
+        consequence = " Such a run is not ranked." if results.runs else ""
+        yield f"{listed(names, 4)}: {status.rstrip('.')}.{consequence}"
     if results.imported:
         yield f"{listed(results.imported, 4)}: imported, so convergence and loads are unchecked."
-    for note, names in notes.items():
-        everyone = len(names) == len(results.manifest["runs"]) > 1
-        if note:
-            yield f"{'Every run' if everyone else listed(names, 4)}: {note.rstrip('.')}."
+    for pattern, by_run in notes.items():
+        everyone = len(by_run) == len(results.manifest["runs"]) > 1
+        if pattern:
+            note = _merged(list(by_run.values())).rstrip(".")
+            yield f"{'Every run' if everyone else listed(by_run, 4)}: {note}."
+
+
+def _merged(notes: list[str]) -> str:
+    """Notes that differ only in their numbers as one, with the range of each number."""
+    columns = zip(*map(_MEASURE.findall, notes), strict=False)
+    ranges = (dict.fromkeys([min(found, key=float), max(found, key=float)]) for found in columns)
+    return _MEASURE.sub(lambda _: " to ".join(next(ranges)), notes[0])
 
 
 def _measurement_doubts(results: Results) -> Iterator[str]:

@@ -75,15 +75,13 @@ def _parts(profile_set: ProfileSet, others: list[ProfileSet]) -> Iterator[tuple[
     if (results.folder / "simulations").is_dir():
         yield "dynamics", partial(_optional, "dynamics", results.folder)
     for entry in results.manifest.get("measurements", []):
-        if entry["kind"] in _INSTRUMENTS:
+        # A reduction that failed outright has no tables; its problems are among the doubts.
+        if entry["kind"] in _INSTRUMENTS and entry.get("reduced", True):
             yield entry["kind"], partial(_instrument, results, entry)
 
 
 def _instrument(results: Results, entry: dict[str, str]) -> Section | None:
     out = results.folder / "measurements" / Path(entry["folder"]).name
-    # A reduction that failed outright left no tables; its problems are among the doubts.
-    if entry.get("problems") and not any(out.glob("*.csv")):
-        return None
     section = _optional(entry["kind"], out)
     rivals = [other for other in results.manifest["measurements"] if other["kind"] == entry["kind"]]
     if section is not None and len(rivals) > 1:

@@ -24,7 +24,7 @@ _FEWEST_POINTS = 40
 def explorer_data(profiles: ProfileSet) -> dict[str, Any] | None:
     """Every quantity at every station for every simulation, as the page's script reads it."""
     results = profiles.results
-    if not results.stations or not results.study().get("turbines"):
+    if not results.stations:
         return None
     panels = {
         quantity: [profiles.panel(name, quantity, results.series) for name in results.stations]

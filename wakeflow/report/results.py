@@ -71,6 +71,7 @@ class Results:
                 swept=entry["swept"],
                 grid=entry.get("grid"),
                 grid_group=entry.get("grid_group"),
+                tolerance=entry["settings"].get("solver", {}).get("tolerance", 0.0),
             )
             for entry in self.manifest["runs"]
             if entry["settings"].get("tunnel") or entry["name"] in self.imported
@@ -79,7 +80,7 @@ class Results:
     @cached_property
     def imported(self) -> list[str]:
         """The runs that another program solved."""
-        return list(self.summary["run"][self.summary["status"] == IMPORTED].unique())
+        return [entry["name"] for entry in self.manifest["runs"] if entry.get("imported")]
 
     @cached_property
     def settings(self) -> list[Setting]:
@@ -175,7 +176,15 @@ class Results:
         grid = "" if run.is_primary else f"{run.grid} grid"
         return ", ".join(filter(None, [closure_label(run.closure), self.label(own), grid]))
 
-    def table(self, *parts: str) -> pd.DataFrame:
+    def samples(self, run: str) -> Path:
+        """Where in the folder the samples of a run are."""
+        if run in self.imported:
+            from wakeflow.study.sweep import safe_name  # slow to import, and rarely needed
+
+            run = safe_name(run)
+        return Path("samples", run)
+
+    def table(self, *parts: str | Path) -> pd.DataFrame:
         """A further table of the folder; empty if a run did not get far enough to write it."""
         path = self.folder.joinpath(*parts)
         return read_csv(path) if path.is_file() else pd.DataFrame()

@@ -12,7 +12,7 @@ from wakeflow.wake.profiles import COORDINATES, MEASURED, numbers
 from wakeflow.wake.stations import Station
 
 # Shares of a station's length: how far off it a point may lie that names it, or that does not.
-_NAMED_TOLERANCE = 0.02
+_NAMED_TOLERANCE = 0.01
 _UNNAMED_TOLERANCE = 0.005
 # Traverse positions that agree to a tenth of a millimetre lie on one line.
 _LINE_DECIMALS = 4

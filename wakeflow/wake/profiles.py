@@ -24,7 +24,10 @@ _SAME_CURVE = 0.025
 
 @dataclass(frozen=True)
 class Run:
-    """What a comparison has to know of a run. `stations` limits where it is scored."""
+    """What a comparison has to know of a run.
+
+    `stations` limits where it is scored. `tolerance` is the share of U∞ to which it was solved.
+    """
 
     name: str
     closure: str
@@ -34,6 +37,7 @@ class Run:
     swept: Mapping[str, Any] = field(default_factory=dict)
     grid: str | None = None
     grid_group: str | None = None
+    tolerance: float = 0.0
 
     @property
     def is_primary(self) -> bool:

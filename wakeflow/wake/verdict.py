@@ -1,6 +1,7 @@
 """Which closure is nearest to the measurement, and whether its lead means anything."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
@@ -42,7 +43,8 @@ class Verdict:
     The outcome is `winner` if the nearest leads every other by more than the grid and the
     measurement uncertainty; `tie` if it fails to against those in `tied`; `untested` if it
     passes what is known, but one of the two is not; `single` if there is nothing to compare
-    with; and `synthetic` if the measurement is made up, which ranks nothing.
+    with; and `synthetic` if the measurement is made up, which ranks nothing. A lead in speed
+    that is within the solver's `tolerance` is a tie too.
     """
 
     setting: Mapping[str, Any]
@@ -54,6 +56,7 @@ class Verdict:
     quantities: tuple[str, ...]
     points: int
     measurement_uncertainty: float
+    tolerance: float
 
     @property
     def margin(self) -> float:
@@ -64,8 +67,7 @@ class Verdict:
     @property
     def grid_uncertainty(self) -> float:
         """The grid uncertainty of the margin."""
-        first, *rest = self.standings
-        return _between(first, rest[0]) if rest else first.grid_uncertainty
+        return math.hypot(*(standing.grid_uncertainty for standing in self.standings[:2]))
 
 
 def settings_of(runs: Iterable[Run]) -> list[Setting]:
@@ -133,10 +135,14 @@ def _judge_setting(scores: pd.DataFrame, setting: Setting, aspect: str) -> Verdi
         standings.sort(key=lambda standing: standing.rmse)
     first, *rest = standings
     measurement = pool(by_closure[first.closure], "measurement_uncertainty")
+    tolerance = max(run.tolerance for run in setting.runs) if aspect == "speed" else 0.0
+    # What is known of the measurement's uncertainty still counts where the rest is unknown.
+    stated = by_closure[first.closure].fillna({"measurement_uncertainty": 0.0})
+    floor = max(tolerance, pool(stated, "measurement_uncertainty"))
     tied = tuple(
         rival.closure
         for rival in rest
-        if rival.rmse - first.rmse <= _least_uncertainty(first, rival, by_closure[first.closure])
+        if rival.rmse - first.rmse <= max(floor, _known_between(first, rival))
     )
     outcome: Outcome = "winner"
     if made_up.all():
@@ -158,15 +164,10 @@ def _judge_setting(scores: pd.DataFrame, setting: Setting, aspect: str) -> Verdi
         quantities=tuple(rows["quantity"].unique()),
         points=int(by_closure[first.closure]["points"].sum()),
         measurement_uncertainty=measurement,
+        tolerance=tolerance,
     )
 
 
-def _between(first: Standing, second: Standing) -> float:
-    return float(np.hypot(first.grid_uncertainty, second.grid_uncertainty))
-
-
-def _least_uncertainty(first: Standing, rival: Standing, rows: pd.DataFrame) -> float:
-    """What a lead must exceed, counting every unknown part of the uncertainty as zero."""
-    grid = np.hypot(*np.nan_to_num([first.grid_uncertainty, rival.grid_uncertainty]))
-    measurement = pool(rows.fillna({"measurement_uncertainty": 0.0}), "measurement_uncertainty")
-    return float(np.fmax(grid, measurement))
+def _known_between(first: Standing, second: Standing) -> float:
+    """The grid uncertainty of a lead, counting a part that is unknown as zero."""
+    return float(np.hypot(*np.nan_to_num([first.grid_uncertainty, second.grid_uncertainty])))

@@ -20,6 +20,8 @@ def evolution_panels(profiles: ProfileSet, in_plan: bool = False) -> list[Panel]
     They come from the stations if enough lines cross the axis, and else from the plan views.
     """
     results = profiles.results
+    if not results.rotors():
+        return []
     _, hub_y, hub_height, diameter = results.rotors()[0]
     through_hub = [
         station
@@ -68,7 +70,7 @@ def _in_plan(results: Results, quantity: str) -> list[Panel]:
     curves: dict[float, list[Curve]] = {radius: [] for radius in _RADII}
     for series in results.shown:
         run = series.runs[0]
-        plan = results.table("samples", run.name, "plan.csv")
+        plan = results.table(results.samples(run.name), "plan.csv")
         if plan.empty:
             continue
         x_hub, y_hub, _, diameter = results.rotors(run.name)[0]

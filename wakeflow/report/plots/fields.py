@@ -13,13 +13,13 @@ from wakeflow.report.results import Results
 from wakeflow.report.style import MEASURED
 from wakeflow.wake import BARYCENTRIC_CORNERS
 
-PLAN_LABELS = {"speed": "U/U∞", "vorticity": "Vorticity |ω| D/U∞", "intensity": "√(2k/3)/U∞"}
+PLAN_LABELS = {"speed": "U/U∞", "vorticity": "Vorticity ωD/U∞", "intensity": "√(2k/3)/U∞"}
 _COLOUR_MAPS = {"speed": "viridis", "vorticity": "magma_r", "intensity": "YlGnBu"}
 
 
 def plan_table(results: Results, run: str) -> pd.DataFrame:
     """A run's plane at hub height, made dimensionless by U∞ and the first rotor's diameter."""
-    plan = results.table("samples", run, "plan.csv")
+    plan = results.table(results.samples(run), "plan.csv")
     if plan.empty:
         return plan
     speed, diameter = results.study(run)["inflow"]["speed"], results.rotors(run)[0][3]

@@ -165,9 +165,11 @@ def _draw_line(axes: Axes, curve: Curve, upright: bool) -> None:
 
     style, sound = _style(curve.look), curve.y
     if curve.doubtful is not None and curve.doubtful.any():
-        line(curve.y, color=curve.look.colour, linestyle=(0, (1, 1.6)), linewidth=0.9)
+        label = plain(f"{curve.look.label}, out of range")
+        line(curve.y, label=label, color=curve.look.colour, linestyle=(0, (1, 1.6)), linewidth=0.9)
         sound = np.where(curve.doubtful, np.nan, curve.y)
-    line(sound, label=plain(curve.look.label), **style)
+    if np.isfinite(sound).any():
+        line(sound, label=plain(curve.look.label), **style)
     if curve.uncertainty is not None:
         fill = axes.fill_betweenx if upright else axes.fill_between
         low, high = curve.y - curve.uncertainty, curve.y + curve.uncertainty

@@ -81,7 +81,7 @@ class ProfileSet:
             "deficit": "Deficit 1 − U/U∞",
             "difference": "Error in U (% of measured)",
             "intensity": f"{root}/U∞",
-            "local_intensity": f"{root}/|U|",
+            "local_intensity": f"{root}/local U",
             **{quantity: ratio(quantity) for quantity in QUANTITIES[1:]},
         }
 
@@ -119,6 +119,8 @@ class ProfileSet:
     def _axis(self, station: Station) -> tuple[float, float, str]:
         if station.along == "arc":
             return 0.0, 1.0, "Angle from downstream (°)"
+        if not self.results.rotors():
+            return 0.0, 1.0, f"{station.along} (m)"
         *hub, diameter = self.results.rotors()[0]
         origin = hub["xyz".index(station.along)]
         offset = f"({station.along} − {station.along} hub)" if origin else station.along

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wakeflow.report.answer import answers, claim
-from wakeflow.report.labels import cell, key_label, listed, ratio, setting_values
+from wakeflow.report.labels import cell, key_label, ratio, setting_values
 from wakeflow.report.plots.panels import add_legend
 from wakeflow.report.plots.profiles import ProfileSet
 from wakeflow.report.plots.scores import plot_verdict
@@ -45,7 +45,7 @@ def section(profiles: ProfileSet) -> Section | None:
             f"{cell(pool(reference.scores), 3)} U∞. It takes its thrust from the CFD and knows no "
             "walls, nacelles or towers."
         )
-        stretched = f" It is used outside its range: {listed(reference.caveats)}."
+        stretched = f" It is used outside its range: {'; '.join(reference.caveats)}."
         paragraphs.append(text + (stretched if reference.caveats else ""))
     labels = {run.name: results.run_label(run) for run in results.runs if run.converged}
     by_station = results.scores[results.scores["run"].isin(list(labels))]

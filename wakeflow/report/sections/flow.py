@@ -114,7 +114,7 @@ def _anisotropy_figure(results: Results) -> Iterator[FigureItem]:
 
 def _mesh_figure(results: Results) -> Iterator[FigureItem]:
     paths = [
-        (run, results.folder / "samples" / run.name / "mesh_cut.npz") for run in _runs(results)
+        (run, results.folder / results.samples(run.name) / "mesh_cut.npz") for run in _runs(results)
     ]
     for run, path in [(run, path) for run, path in paths if path.is_file()][:1]:
         with np.load(path) as stored:

@@ -50,8 +50,11 @@ def _rows(results: Results, run: Run) -> Iterator[dict[str, Any]]:
         blade = bem[numbers(bem, "turbine") == loads["turbine"]]
         if len(blade) > 1:
             r = numbers(blade, "r_m")
-            row["BEM thrust (N)"] = np.trapezoid(numbers(blade, "axial_load_n_per_m"), r)
-            row["BEM torque (N m)"] = np.trapezoid(r * numbers(blade, "tangential_load_n_per_m"), r)
+            # The table holds the centres of elements, the last of which ends at the tip.
+            tip = results.rotors(run.name)[int(loads["turbine"]) - 1][3] / 2
+            width = np.diff([1.5 * r[0] - 0.5 * r[1], *(r[1:] + r[:-1]) / 2, tip])
+            row["BEM thrust (N)"] = width @ numbers(blade, "axial_load_n_per_m")
+            row["BEM torque (N m)"] = (width * r) @ numbers(blade, "tangential_load_n_per_m")
         yield row
 
 

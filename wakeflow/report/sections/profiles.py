@@ -7,7 +7,6 @@ import numpy as np
 from wakeflow.report.plots.evolution import evolution_panels
 from wakeflow.report.plots.panels import Panel, has_measurement, panel_figure
 from wakeflow.report.plots.profiles import ProfileSet
-from wakeflow.report.reference import GAUSSIAN
 from wakeflow.report.section import FigureItem, Section
 from wakeflow.wake import Station
 
@@ -33,7 +32,7 @@ _MOST_STRESS_STATIONS = 4
 
 def section(profiles: ProfileSet) -> Section | None:
     results = profiles.results
-    if not results.stations or not results.study().get("turbines"):
+    if not results.stations:
         return None
     figures: list[FigureItem] = []
     for along in _DIRECTIONS:
@@ -43,7 +42,11 @@ def section(profiles: ProfileSet) -> Section | None:
     figures += _evolution_figure(profiles)
     if not figures:
         return None
-    text = f"D is the diameter of the first rotor, {results.rotors()[0][3]:g} m."
+    text = f"U∞ is {results.study()['inflow']['speed']:g} m/s."
+    for *_, diameter in results.rotors()[:1]:
+        text += f" D is the diameter of the first rotor, {diameter:g} m."
+    if len(results.settings) > 1:
+        text = "U∞ is each run's inflow speed, and D the diameter of the first rotor."
     if len(results.shown) < len(results.series):
         text += (
             f" The figures show {len(results.shown)} of {len(results.series)} simulations, to stay"
@@ -54,7 +57,7 @@ def section(profiles: ProfileSet) -> Section | None:
 
 def _spread(profiles: ProfileSet, stations: list[Station], most: int) -> list[Station]:
     """At most `most` stations, evenly spread: measured ones first, and those behind a rotor."""
-    first_rotor = min(rotor[0] for rotor in profiles.results.rotors())
+    first_rotor = min((rotor[0] for rotor in profiles.results.rotors()), default=-np.inf)
     measured = [station for station in stations if profiles.is_measured(station.name)]
     if len(stations) > most and len(measured) < most:
         others = [station for station in stations if station not in measured]
@@ -127,11 +130,9 @@ def _evolution_figure(profiles: ProfileSet) -> Iterator[FigureItem]:
 def _notes(panels: list[Panel], shown: int, stations: int) -> str:
     curves = [curve for panel in panels for curve in panel.curves]
     uncertain = {curve.look.kind for curve in curves if curve.uncertainty is not None}
-    stretched = [c.doubtful for c in curves if c.look.label == GAUSSIAN and c.doubtful is not None]
     notes = {
         " Bars are the measurement's 95\N{NO-BREAK SPACE}% uncertainty.": "points" in uncertain,
         " Bands are the grid uncertainty.": "line" in uncertain,
-        " The Gaussian model is dotted where it does not apply.": any(map(np.any, stretched)),
         f" {shown} of {stations} stations are shown.": shown < stations,
     }
     return "".join(note for note, applies in notes.items() if applies)

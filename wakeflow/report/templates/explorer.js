@@ -151,7 +151,7 @@
       add(marks, "circle", { cx: at[0], cy: at[1], r: 4, fill: series.colour, stroke: "#fff" });
       const row = add(tooltip, "div");
       swatch(row, series);
-      const caveat = series.points ? " (flagged)" : " (does not apply)";
+      const caveat = series.points ? " (flagged)" : " (out of range)";
       add(row, "span", {}, series.label + (curve.doubtful?.[i] ? caveat : ""));
       const spread = curve.spread?.[i] == null ? "" : ` ± ${print(Number(curve.spread[i].toPrecision(2)))}`;
       add(row, "span", { class: "number" }, `${print(curve.y[i])}${spread} at ${print(x)}`);
