@@ -14,7 +14,7 @@ rotors:
 turbines:
   - {rotor: uae, hub_height: 17.03, rpm: 72, pitch: 3, rotation: anticlockwise}
 model: {closure: k-omega-sst}
-mesh: {cells_per_diameter: 16}
+mesh: {cells_per_diameter: 12}
 stations:
   - {name: 2D, x: 20.092, along: y, from: -12, to: 12}
 measurements:

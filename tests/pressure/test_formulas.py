@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from wakeflow.errors import InputError
+from wakeflow.files import read_polar, read_section
 from wakeflow.pressure import (
     accelerometer_calibration,
     corrections,
@@ -130,3 +131,10 @@ def test_richardson_number_with_and_without_the_lapse():
     assert richardson_number(shear, *mast) == pytest.approx(-0.020173, abs=2e-6)
     assert richardson_number(shear, *mast, lapse=False) == pytest.approx(-0.035355, abs=2e-6)
     assert np.isnan(richardson_number(0, *mast))
+
+
+def test_the_cases_airfoil_and_polar_are_the_published_ones(uae):
+    assert read_section(uae / "s809.dat").thickness == pytest.approx(0.2095, abs=5e-4)
+    (polar,) = read_polar(uae / "s809_polar.csv").tables
+    slope, lift = np.polyfit(polar.alpha_deg[:4], polar.cl[:4], 1)
+    assert (slope, -lift / slope) == pytest.approx((0.1036, -1.67), rel=3e-3)

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,3 +90,16 @@ def test_a_campaign_without_a_usable_revolution_still_has_a_section(tmp_path, st
     pressure.compare(out, study(), {})
     assert "no loads" in section(out).paragraphs[0]
     assert pd.read_csv(out / "disk_loads.csv").empty
+
+
+def test_the_uae_case_drives_the_disk_with_its_reduced_loads(cli, repository, tmp_path):
+    changes = ["turbines.0.loads=measured", "mesh.cells_per_diameter=8", "solver.tolerance=0.01"]
+    options = [word for change in changes for word in ("--set", change)]
+    cli("run", repository / "cases" / "uae", "--out", tmp_path / "out", "--cores", 1, *options)
+    run = read_csv(tmp_path / "out" / "summary.csv").iloc[0]
+    reduction = tmp_path / "out" / "measurements" / "pressure" / "reduction.json"
+    taps = json.loads(reduction.read_text())["summary"]
+    for load in ("thrust_n", "torque_n_m"):
+        assert run[load] == pytest.approx(taps[load], rel=5e-3)
+    assert run["momentum_error"] < 0.01
+    assert "they are synthetic" in (tmp_path / "out" / "report.html").read_text()

@@ -70,7 +70,7 @@ def section(out: Path) -> Section:
     if len(scores := tables.get("load_scores", pd.DataFrame())):
         page.tables.append(_scores(scores))
         noted = scores[scores["note"] != ""].drop_duplicates("source")
-        page.warnings += [f"Blade loads of {row.source}: {row.note}." for row in noted.itertuples()]
+        page.warnings += [f"{row.source}: {row.note}." for row in noted.itertuples()]
     if "stall_events" in tables:
         _add_stall(page, tables["stall_events"])
     if "drift" in tables:

@@ -98,6 +98,8 @@ def _cfd(
         doubts.append(
             "its loads were prescribed, so the scores show their transfer, not a prediction"
         )
+    if turbine.loads == "measured" and point["synthetic"]:
+        doubts.append("they are synthetic, and so is the flow that they drive")
     if turbine.loads == "measured" and _differ(free_pressure, point["free_pressure_pa"]):
         doubts.append(
             f"they were measured at ½ρV² = {point['free_pressure_pa']:.4g} Pa but applied at "
