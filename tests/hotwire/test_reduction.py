@@ -103,7 +103,9 @@ def test_one_wild_sample_makes_a_point_unsound(tmp_path):
     voltage[300] *= 10
     write_record(tmp_path / "data/point_000", voltage)
     reduction = reduce_campaign(campaign)
-    assert list(reduction.profiles["flag"]) == ["", "", "outside calibration", "", ""]
+    row = reduction.profiles.iloc[2]
+    assert row["outside_share"] == 0.001
+    assert "outside calibration" in row["flag"]
     assert "point_000: spikes" in reduction.problems[0]
 
 
