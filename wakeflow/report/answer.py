@@ -166,7 +166,7 @@ def _run_doubts(results: Results) -> Iterator[str]:
         for status in set(rows["status"]) - {"converged", IMPORTED, ""}:
             failures.setdefault(status, []).append(str(name))
         for note in dict.fromkeys(n.strip() for text in rows["notes"] for n in text.split(";")):
-            notes.setdefault(_MEASURE.sub("#", note), {})[str(name)] = note
+            notes.setdefault(_MEASURE.sub("\0", note), {})[str(name)] = note
     for run in results.runs:
         if run.name not in results.summary["run"].array:
             failures.setdefault("no result", []).append(run.name)

@@ -86,6 +86,8 @@ def _instrument(results: Results, entry: dict[str, str]) -> Section | None:
     rivals = [other for other in results.manifest["measurements"] if other["kind"] == entry["kind"]]
     if section is not None and len(rivals) > 1:
         section.title += f" ({out.name})"
+    if section is not None and section.synthetic:
+        section.warnings.insert(0, "the records are synthetic, not measured.")
     return section
 
 
