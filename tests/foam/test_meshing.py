@@ -46,11 +46,11 @@ def test_stored_cells_are_openfoams_own_even_where_faces_are_warped(foam, tmp_pa
 
 
 @pytest.mark.parametrize("no_slip", [False, True])
-def test_walls_are_typed_as_walls_even_when_they_slip(no_slip, foam, tmp_path):
+def test_only_no_slip_patches_are_walls(no_slip, foam, tmp_path):
     build_mesh(ntnu(6, no_slip_walls=no_slip), tmp_path, foam)
     patches = FoamFile(tmp_path / "constant/polyMesh/boundary")[None]
     assert {name: patch["type"] for name, patch in patches} == {
-        name: "patch" if name in ("inlet", "outlet") else "wall"
+        name: "wall" if no_slip and name not in ("inlet", "outlet") else "patch"
         for name in ("inlet", "outlet", "floor", "roof", "sides")
     }
 
@@ -60,7 +60,7 @@ def test_leftover_faces_are_refused(small, foam, tmp_path):
     patches["roof"] = patches["roof"][3:]
     write_msh(small.points, small.hexahedra(), patches, tmp_path / "tunnel.msh")
     with pytest.raises(RunError, match="3 boundary faces belong to no patch"):
-        convert_mesh(tmp_path, foam)
+        convert_mesh(tmp_path, foam, walls=())
     assert not (tmp_path / "constant/polyMesh").exists()
 
 
@@ -74,7 +74,7 @@ def test_leftover_faces_are_refused(small, foam, tmp_path):
 def test_a_poor_mesh_is_refused(transform, message, small, foam, tmp_path):
     write_msh(small.points @ transform, small.hexahedra(), small.patches(), tmp_path / "tunnel.msh")
     with pytest.raises(RunError, match=message):
-        convert_mesh(tmp_path, foam)
+        convert_mesh(tmp_path, foam, walls=())
 
 
 def test_a_pass_from_checkmesh_is_not_enough(foam, tmp_path):

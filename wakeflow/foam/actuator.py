@@ -106,25 +106,28 @@ class Actuator:
 
     def shed(self, loads: DiskLoads, velocity: Array, k: Array) -> list[ZoneSource]:
         """The turbulence of the tip and root vortices and of the blades' own wakes."""
-        sources = []
+        sources, tip = [], self.rings.tip
         slowest = 0.2 * self.setup.ambient.speed
         for index, zone in enumerate(self.zones):
             within = (self._zone_of_ring == index)[:, None]
             speed = max(self.grid.mean(velocity[:, 0], zone.cells), slowest)
             mass_flow = self.setup.density * speed * zone.area
-            vortex_power = self.rings.integral(loads.vortex_power * within)
-            drag_power = self.rings.integral(loads.drag_power * within)
-            viscosity = self.rings.integral(loads.wake_viscosity * loads.drag_power * within)
-            spacing = max(loads.sheet_spacing, 0.01 * self.rings.tip)
-            vortices = Eddies.of_vortices(vortex_power / mass_flow, spacing)
-            wakes = Eddies.of_viscosity(drag_power / mass_flow, viscosity / (drag_power or 1.0))
+            vortex_power, spacing = self._total(loads.vortex_power * within, loads.sheet_spacing)
+            drag_power, viscosity = self._total(loads.drag_power * within, loads.wake_viscosity)
+            vortices = Eddies.of_vortices(vortex_power / mass_flow, max(spacing, 0.01 * tip))
+            wakes = Eddies.of_viscosity(drag_power / mass_flow, viscosity)
             # A closure has one scale, and the thin blade wakes' fierce dissipation would destroy
             # the larger eddies too. They join once they have merged, a radius downstream.
-            eddies = (vortices, wakes.after(self.rings.tip / speed))
+            eddies = (vortices, wakes.after(tip / speed))
             sources.append(
                 zone.source(eddies, speed, self.grid.mean(k, zone.cells), self.setup.closure)
             )
         return sources
+
+    def _total(self, power: Array, quality: Array) -> tuple[float, float]:
+        """A power over the disk, and the mean of a quality weighted by it."""
+        total = self.rings.integral(power)
+        return total, self.rings.integral(power * quality) / (total or 1.0)
 
 
 def _spreading(columns: Array, areas: Array, rings: Rings, azimuth: Array) -> csr_array:

@@ -13,8 +13,8 @@ from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
 _POST_PIECES = 4
 # The drag is a Gaussian whose standard deviation is this share of the body's, or the cells', width.
 _SPREAD = 0.6
-# Diameters between a bluff body's vortices: two a cycle at a Strouhal number of 0.2, at 0.86 U.
-_VORTEX_SPACING = 0.86 / (2 * 0.2)
+# A vortex street's wavelength in diameters: shed at a Strouhal number of 0.2, it moves at 0.86 U.
+_WAVELENGTH = 0.86 / 0.2
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class DragPiece:
         speed = max(grid.mean(velocity[:, 0], self.zone.cells), 0.1 * setup.ambient.speed)
         power = max(float(drag @ (self.share @ velocity[self.cells])), 0.0)
         added = power / (setup.density * speed * self.zone.area)
-        eddies = Eddies.of_vortices(added, _VORTEX_SPACING * self.diameter)
+        eddies = Eddies.of_vortices(added, _WAVELENGTH * self.diameter)
         return self.zone.source([eddies], speed, grid.mean(k, self.zone.cells), setup.closure)
 
 

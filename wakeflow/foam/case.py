@@ -12,6 +12,7 @@ import numpy as np
 from wakeflow.files import write_text
 from wakeflow.foam.dictionaries import write_cell_set, write_dictionary, write_field
 from wakeflow.foam.grid import Array, Cells, Grid
+from wakeflow.foam.meshing import WALLS, type_patches
 from wakeflow.foam.numerics import Numerics, schemes, solution
 from wakeflow.foam.setup import FlowSetup
 from wakeflow.foam.shedding import ZoneSource
@@ -34,7 +35,6 @@ DIMENSIONS = {
 _WALL_TYPES = {
     "U": "noSlip",
     "k": "kqRWallFunction",
-    "R": "kqRWallFunction",
     "epsilon": "epsilonWallFunction",
     "omega": "omegaWallFunction",
     "nut": "nutkWallFunction",
@@ -87,11 +87,16 @@ def write_case(
         case / "constant" / "transportProperties",
         {"transportModel": "Newtonian", "nu": setup.kinematic_viscosity},
     )
-    write_dictionary(
-        case / "constant" / "turbulenceProperties",
-        setup.closure.properties(has_walls=bool(setup.wall_patches)),
-    )
+    turbulence = setup.closure.properties(has_walls=bool(setup.wall_patches))
+    # A normal stress that undershoots is reset to kMin. The default, 1e-15, would leave the
+    # anisotropy unbounded there, and SSG is quadratic in it.
+    turbulence["RAS"]["kMin"] = min(0.1 * setup.ambient.k, 1e-6 * setup.ambient.speed**2)
+    write_dictionary(case / "constant" / "turbulenceProperties", turbulence)
     write_control(case, 0, numerics.stride)
+    if setup.closure.model == "kOmegaSST":
+        # SST blends by the distance to a wall, and its viscosity runs away if there is none. The
+        # stress models must not see slip walls as walls: they would zero the normal stress there.
+        type_patches(case / "constant" / "polyMesh" / "boundary", WALLS)
     for name, cells in zones.items():
         write_cell_set(case / "constant" / "polyMesh" / "sets" / name, cells)
     inside = setup.ambient.fields_at(grid.centres[:, 2], setup.closure)
@@ -127,6 +132,10 @@ def boundary_condition(field: str, patch: str, at_inlet: Any, setup: FlowSetup) 
     if field == "p":
         fixed = {"type": "fixedValue", "value": 0.0}
         return fixed if patch == "outlet" else {"type": "zeroGradient"}
+    if patch in setup.wall_patches and field == "R":
+        # With no flow through it this is kqRWallFunction's zero gradient, but it keeps the wall's
+        # shear stress across a restart, which that loses for an iteration.
+        return {"type": "inletOutlet", "inletValue": typical, "value": typical}
     if patch in setup.wall_patches:
         return {"type": _WALL_TYPES[field], "value": typical}
     if field == "nut":

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ from wakeflow.foam.installation import OpenFoam
 from wakeflow.mesh import TunnelLayout
 from wakeflow.mesh.tunnel import mesh_tunnel
 
-_WALLS = ("floor", "roof", "sides")
-PATCHES = ("inlet", "outlet", *_WALLS)
+WALLS = ("floor", "roof", "sides")
+PATCHES = ("inlet", "outlet", *WALLS)
 # Beyond this checkMesh calls faces severely non-orthogonal, yet still passes the mesh.
 MAX_NON_ORTHOGONALITY = 70.0
 
@@ -48,7 +49,7 @@ def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport
     """
     mesh = mesh_tunnel(layout)
     mesh.write(folder / "tunnel.msh")
-    report = convert_mesh(folder, foam)
+    report = convert_mesh(folder, foam, WALLS if layout.no_slip_walls else ())
     if report.cells != mesh.cells:
         raise RunError(
             f"gmshToFoam read {report.cells} of {mesh.cells} cells; see {folder}/log.gmshToFoam."
@@ -62,13 +63,13 @@ def build_mesh(layout: TunnelLayout, folder: Path, foam: OpenFoam) -> MeshReport
     return report
 
 
-def convert_mesh(folder: Path, foam: OpenFoam) -> MeshReport:
+def convert_mesh(folder: Path, foam: OpenFoam, walls: Collection[str]) -> MeshReport:
     """Turn `folder/tunnel.msh` into a polyMesh with typed patches, and check it."""
     write_meshing_controls(folder)
     poly_mesh = folder / "constant/polyMesh"
     try:
         foam.run(["gmshToFoam", "tunnel.msh"], case=folder)
-        _type_patches(poly_mesh / "boundary")
+        type_patches(poly_mesh / "boundary", walls)
         return read_check(foam.run(["checkMesh"], case=folder), folder / "log.checkMesh")
     except RunError:
         # A refused mesh must not be there for a solver to pick up.
@@ -115,7 +116,7 @@ def read_check(output: str, log_file: Path, *, max_skewness: float = 4.0) -> Mes
     return report
 
 
-def _type_patches(path: Path) -> None:
+def type_patches(path: Path, walls: Collection[str]) -> None:
     boundary = FoamFile(path)
     patches: Any = boundary[None]
     for name, patch in patches:
@@ -124,7 +125,9 @@ def _type_patches(path: Path) -> None:
                 f"{patch['nFaces']} boundary faces belong to no patch of the tunnel: gmshToFoam "
                 f"left them in '{name}'. The mesh has a hole or an unnamed surface."
             )
-        # Slip walls too: SST blends by the distance to a wall, and runs away if there is none.
-        patch["type"] = "wall" if name in _WALLS else "patch"
+        patch["type"] = "wall" if name in walls else "patch"
         patch.pop("physicalType", None)
-    boundary[None] = patches
+    # Cases share the mesh's files by hard links, so this one is replaced and not rewritten.
+    with atomic_path(path) as retyped:
+        shutil.copyfile(path, retyped)
+        FoamFile(retyped)[None] = patches

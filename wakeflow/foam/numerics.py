@@ -35,7 +35,13 @@ def schemes() -> dict[str, Any]:
     linear = ("Gauss", "linear")
     return {
         "ddtSchemes": {"default": "steadyState"},
-        "gradSchemes": {"default": linear},
+        "gradSchemes": {
+            # The stress models diffuse by a tensor, whose explicit part would otherwise drive
+            # epsilon and the normal stresses negative at the edge of a wake.
+            "default": ("cellLimited", *linear, 1),
+            "grad(U)": linear,
+            "grad(p)": linear,
+        },
         "divSchemes": {
             "default": linear,
             "div(phi,U)": ("bounded", "Gauss", "linearUpwind", "grad(U)"),

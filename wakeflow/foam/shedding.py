@@ -28,9 +28,9 @@ class Eddies:
     epsilon: float
 
     @classmethod
-    def of_vortices(cls, k: float, spacing: float) -> "Eddies":
-        """A row of shed vortices: their size, k^1.5 / epsilon, is the distance between them."""
-        return cls(k, k**1.5 / spacing)
+    def of_vortices(cls, k: float, wavelength: float) -> "Eddies":
+        """A periodic row of shed vortices, whose size k^1.5 / epsilon is half a wavelength."""
+        return cls(k, k**1.5 / (wavelength / 2))
 
     @classmethod
     def of_viscosity(cls, k: float, eddy_viscosity: float) -> "Eddies":

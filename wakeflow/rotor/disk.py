@@ -72,8 +72,8 @@ class DiskLoads:
     tangential: Array
     elements: dict[str, Array]
     vortex_power: Array
-    # Distance between the vortex sheets of successive blades, at the tip.
-    sheet_spacing: float
+    # Distance between the vortex sheets of successive blades.
+    sheet_spacing: Array
     drag_power: Array
     wake_viscosity: Array
     pitch_deg: float | None = None
@@ -160,7 +160,7 @@ class PrescribedDisk:
         loss = 2 / np.pi * np.arccos(np.exp(-self.blades * (rings.tip - r) / (2 * r * sine)))
         induced = np.abs(axial) / (4 * np.pi * r * flow.density * speed)
         vortex_power = np.abs(axial) * np.minimum(induced * (1 / loss - 1), speed)
-        spacing = 2 * np.pi * rings.tip * float(sine[-1, 0]) / self.blades
+        spacing = 2 * np.pi * r * sine / self.blades
         none = np.zeros_like(r)
         loads = DiskLoads(rings, self.rpm, axial, tangential, {}, vortex_power, spacing, none, none)
         return loads if self.table is None else loads.scaled_to(self.thrust)
@@ -264,8 +264,7 @@ class BladedDisk:
             tangential=force * (cl * sin - cd * cos),
             elements={**state, "axial_speed": speed * sin, "swirl": speed * cos - blade_speed},
             vortex_power=np.abs(force * cl * mean_speed * np.sin(mean_angle - phi)),
-            sheet_spacing=float(2 * np.pi * r[-1, 0] * np.abs(np.sin(mean_angle[-1])).mean())
-            / rotor.blades,
+            sheet_spacing=2 * np.pi * r * np.abs(np.sin(mean_angle)) / rotor.blades,
             drag_power=force * cd * speed,
             wake_viscosity=_PLANE_WAKE_VISCOSITY * speed * cd * chord,
             pitch_deg=self.pitch_deg,

@@ -11,6 +11,7 @@ from wakeflow.errors import InputError
 from wakeflow.files import read_table
 from wakeflow.foam import setup
 from wakeflow.foam.ambient import Ambient, Array
+from wakeflow.foam.meshing import WALLS
 from wakeflow.mesh import Disk, TunnelLayout
 from wakeflow.rotor import Rotor, load_rotor, solve_bem
 from wakeflow.rotor.disk import BladedDisk, DiskModel, PrescribedDisk
@@ -132,7 +133,7 @@ def empty_setup_of(study: Study) -> setup.FlowSetup:
         kinematic_viscosity=study.air.kinematic_viscosity,
         ambient=ambient_of(study),
         closure=study.model.resolved_closure(),
-        wall_patches=("floor", "roof", "sides") if no_slip else (),
+        wall_patches=WALLS if no_slip else (),
         turbines=(),
         rotor_turbulence=study.model.rotor_turbulence,
         tolerance=study.solver.tolerance,
