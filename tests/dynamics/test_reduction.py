@@ -268,6 +268,17 @@ def test_replay_finds_the_winds_length_scale(turbine, study, random):
     assert found["fitted"]["wind.length_scale"] == pytest.approx(100, rel=0.02)
 
 
+@pytest.mark.parametrize(
+    "command, message",
+    [("ramps", "no clear rising"), ("power", "no steady period"), ("mast", "missing values")],
+)
+def test_noise_gives_no_number(turbine, random, command, message):
+    names = ["pitch", "speed_50", "u1", "u2", "u3", "i1", "i2", "i3"]
+    record = {"time": np.arange(2000), **{name: random.uniform(-1, 1, 2000) for name in names}}
+    with pytest.raises(InputError, match=message):
+        turbine(command, record)
+
+
 def test_a_missing_channel_is_named(cli, tmp_path):
     (tmp_path / "log.csv").write_text("time,speed\n0,1\n1,2\n2,2\n")
     assert (

@@ -6,6 +6,7 @@ import pandas as pd
 from wakeflow.errors import InputError
 
 _MARGIN = 0.1  # of the record's range; a ramp is fitted between these margins
+_STRAIGHT = 0.8  # least R² of a ramp
 _AT_REST = 0.01
 _FOLLOWING = 0.02  # p.u.; closer to its limit than this, the turbine had wind enough
 
@@ -30,9 +31,14 @@ def find_ramps(time_s: np.ndarray, values: np.ndarray, falling: bool = False) ->
         at_rest = np.flatnonzero(signal[: before + 1] <= rest + _AT_REST * span)[-1]
         start = time_s[before] + (rest - offset) / rate
         rows.append((start, rate, start - time_s[at_rest], np.corrcoef(time, ramp)[0, 1] ** 2))
-    if not rows:
-        raise InputError(f"the record holds no {'falling' if falling else 'rising'} ramp")
-    return pd.DataFrame(rows, columns=["start_s", "rate_per_s", "delay_s", "r_squared"])
+    ramps = pd.DataFrame(rows, columns=["start_s", "rate_per_s", "delay_s", "r_squared"])
+    straight = (ramps["r_squared"] >= _STRAIGHT) & (ramps["rate_per_s"] > 0)
+    if 2 * straight.sum() <= len(ramps):
+        raise InputError(
+            f"the record holds no clear {'falling' if falling else 'rising'} ramps; "
+            "cut it to straight sweeps across its whole range"
+        )
+    return ramps[straight]
 
 
 def fit_speed_setpoint(

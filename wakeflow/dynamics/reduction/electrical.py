@@ -22,6 +22,8 @@ def electrical_power(
     edges = rising_edges(voltage[:, 0], rate_hz)
     if edges.size < 2 or systems < 1:
         raise InputError("electrical power needs a whole cycle of voltage and one or more systems")
+    if np.ptp(np.diff(edges)) > 0.5 * np.median(np.diff(edges)):
+        raise InputError("the first phase's voltage has no steady period; use a steadier stretch")
     whole = slice(round(edges[0] * rate_hz), round(edges[-1] * rate_hz))
     u, i = voltage[whole], current[whole]
     return {

@@ -11,6 +11,7 @@ from wakeflow.signals.azimuth import circular_mean, wrap_180, wrap_360
 
 ByHeight = Mapping[float, np.ndarray]
 
+_FASTEST_WIND = 95.0  # m/s; loggers write 99, 999 or −999 for a missing value
 _LEAST_FOR_WEIBULL = 20
 _KAISER_BETA_100_DB = 13.2  # side lobes 100 dB down
 
@@ -34,6 +35,11 @@ def interval_statistics(
         count = speed.size // samples if samples > 1 else 0
         if count == 0:
             raise InputError(f"the record holds no interval of {interval_s:g} s with two samples")
+        if speed.min() < 0 or speed.max() > _FASTEST_WIND:
+            raise InputError(
+                f"the speed at {height:g} m runs from {speed.min():g} to {speed.max():g} m/s; "
+                "remove the logger's marks for missing values"
+            )
         blocks = speed[: count * samples].reshape(count, samples)
         table = pd.DataFrame({"height_m": height, "time_s": np.arange(count) * samples / rate_hz})
         table["speed_m_s"], table["std_m_s"] = blocks.mean(axis=1), blocks.std(axis=1, ddof=1)
