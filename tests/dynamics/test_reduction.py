@@ -205,7 +205,9 @@ def test_mast_statistics(turbine, random, tmp_path):
     gusts = np.where((direction > 30) & (direction < 60), 0.25, 0.1)
     record = {"time": 30 * np.arange(hub.size), "pressure_hpa": 1013.25, "temperature": 15}
     for height, share, offset in ((25, 0.7986, -1), (35, 0.8964, 0), (50, 1, 3)):
-        record[f"speed_{height}"] = hub * share * (1 + gusts * random.standard_normal(hub.size))
+        record[f"speed_{height}"] = (
+            hub * share * (1 + gusts * random.uniform(-1, 1, hub.size) * 3**0.5)
+        )
         record[f"direction_{height}"] = (direction + offset) % 360
     found = turbine("mast", record, "--reference", 35, "--spectra", tmp_path / "spectra.csv")
     assert found["roughness_length_m"] == pytest.approx(1.6, rel=0.05)
