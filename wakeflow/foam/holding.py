@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from wakeflow.foam.shedding import ZoneSource, energy_rate
 from wakeflow.foam.stepping import Stepper
 
 _BANDS_PER_DOUBLING = 3
-_ITERATIONS = (15, 45)
+_CORRECTIONS, _ITERATIONS = 1, 40
 # How firmly the empty tunnel is drawn to the stated inflow, in speed over rotor radius.
 _FIRMNESS = 10.0
+
+_Rates = dict[tuple[str, str], Any]
 
 
 @dataclass(frozen=True)
@@ -44,37 +47,58 @@ def held_zones(setup: FlowSetup, grid: Grid) -> dict[str, Cells]:
 def find_hold(setup: FlowSetup, grid: Grid, zones: dict[str, Cells], stepper: Stepper) -> Hold:
     """Uniform inflow needs only its decay made good. Sheared inflow is solved for, without rotors.
 
-    The empty tunnel is drawn firmly to the stated profiles, and the pull that this takes is kept
-    as a fixed source. That holds any profile, under any closure and on this very mesh, while
-    leaving wakes free to develop.
+    The empty tunnel is drawn firmly to the stated speeds, and the pull that this takes is kept as
+    a fixed force. That holds any profile, under any closure and on this very mesh, while leaving
+    wakes free to develop.
     """
     ambient, closure = setup.ambient, setup.closure
-    if ambient.shape is None:
-        rates = {
-            closure.energy_field: (energy_rate(ambient.epsilon, closure), 0.0),
-            closure.scale_field: (closure.scale_decay(ambient.k, ambient.epsilon), 0.0),
-        }
-        return Hold(None, [ZoneSource(name, rates) for name in zones])
-
-    stated = ambient.fields_at(grid.centres[:, 2], closure)
-    rate = _FIRMNESS * ambient.speed / setup.turbines[0].disk.span[1]
-    wanted = {
-        name: {field: grid.mean(stated[field], cells) for field in closure.fields}
-        for name, cells in zones.items()
+    decay = {
+        closure.energy_field: energy_rate(ambient.epsilon, closure),
+        closure.scale_field: closure.scale_decay(ambient.k, ambient.epsilon),
     }
-    pulls = [
-        ZoneSource(name, {field: (rate * value, -rate) for field, value in values.items()})
-        for name, values in wanted.items()
-    ]
-    stepper.advance(_ITERATIONS[0], stated["U"], pulls, rate)
-    reached = {field: stepper.read(field) for field in closure.fields}
+    if ambient.shape is None:
+        rates = {field: (rate, 0.0) for field, rate in decay.items()}
+        return Hold(None, [ZoneSource(name, rates) for name in zones])
+    stated = ambient.fields_at(grid.centres[:, 2], closure)
+    firmness = _FIRMNESS * ambient.speed / setup.turbines[0].disk.span[1]
+
+    def drift(rates: _Rates) -> _Rates:
+        """How far one iteration from the stated inflow moves each zone's mean."""
+        sources = [ZoneSource(z, {f: (rates[z, f], 0.0) for f in decay}) for z in zones]
+        stepper.advance(1, stated["U"], sources, firmness)
+        moved = {field: stepper.read(field) - stated[field] for field in decay}
+        stepper.iteration = 0
+        stepper.residuals.clear()
+        return {(zone, field): grid.mean(moved[field], zones[zone]) for zone, field in rates}
+
+    # The drift is nearly linear in the sources, so two trials give those that stop it.
+    trial = {(zone, field): rate for zone in zones for field, rate in decay.items()}
+    rates = {key: 0 * rate for key, rate in trial.items()}
+    left, with_trial = drift(rates), drift(trial)
+    slope = {key: np.max(with_trial[key] - left[key]) / np.max(trial[key]) for key in trial}
+    for _ in range(_CORRECTIONS):
+        rates = {key: rates[key] - left[key] / slope[key] for key in rates}
+        left = drift(rates)
+    rates = {key: rates[key] - left[key] / slope[key] for key in rates}
+
     sources = []
-    for name, values in wanted.items():
-        rates = {}
-        for field, value in values.items():
-            pull = rate * (value - grid.mean(reached[field], zones[name]))
+    for zone, cells in zones.items():
+        held = {}
+        for field in decay:
+            rate, value = rates[zone, field], grid.mean(stated[field], cells)
             # A sink is made proportional to the field, which then cannot turn negative.
-            rates[field] = (0.0, pull / value) if field != "R" and pull < 0 else (pull, 0.0)
-        sources.append(ZoneSource(name, rates))
-    stepper.advance(_ITERATIONS[1], stated["U"], sources, rate)
-    return Hold(rate * (stated["U"] - stepper.read("U")), sources)
+            sink = -rate / value if field != "R" and rate < 0 else 0.0
+            if field == closure.energy_field:
+                sink += _restoring_rate(setup, grid, cells, stated["nut"])
+            held[field] = (rate + sink * value, -sink)
+        sources.append(ZoneSource(zone, held))
+    stepper.advance(_ITERATIONS, stated["U"], sources, firmness)
+    return Hold(firmness * (stated["U"] - stepper.read("U")), sources)
+
+
+def _restoring_rate(setup: FlowSetup, grid: Grid, cells: Cells, nut: Array) -> float:
+    """Shear makes k grow on itself, quickly near the ground. Below the blades that is undone."""
+    z = grid.centres[:, 2]
+    if grid.mean(z, cells) > min(t.centre[2] - t.disk.span[1] for t in setup.turbines):
+        return 0.0
+    return float(2 * grid.mean(nut * setup.ambient.shear_at(z) ** 2, cells) / setup.ambient.k)

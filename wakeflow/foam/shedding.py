@@ -14,7 +14,7 @@ _DECAY = CLOSURES["k-epsilon"].constants["C2"] - 1
 
 @dataclass(frozen=True)
 class ZoneSource:
-    """For each field, `explicit + implicit * value` is added to its rate of change in a zone."""
+    """For each field, `constant + factor * value` is added to its rate of change in a zone."""
 
     zone: str
     rates: dict[str, tuple[float | Array, float]]
@@ -64,17 +64,16 @@ class Zone:
         """The source that gives these eddies to the air crossing the zone at `speed`."""
         k, epsilon = np.sum([(each.k, each.epsilon) for each in eddies], axis=0)
         renewal = speed * self.area / self.volume
-        # Omega is epsilon over k, so a source of k alone would lower it. The floor on k stands in
-        # for the first iterations, before the zone has filled.
-        mean_k = max(present_k, 0.4 * k)
-        dilution = -renewal * k / mean_k if closure.scale_field == "omega" else 0.0
-        return ZoneSource(
-            self.name,
-            {
-                closure.energy_field: (energy_rate(renewal * k, closure), 0.0),
-                closure.scale_field: (closure.scale_from(mean_k, renewal * epsilon), dilution),
-            },
-        )
+        scale = (renewal * epsilon, 0.0)
+        if closure.scale_field == "omega" and k > 0:
+            # Omega is epsilon over k: the air leaves with a mean of its own omega and the eddies',
+            # weighted by energy. OpenFOAM lags a sink by an iteration, so that is kept mild.
+            weight = k / (k + max(present_k - k / 2, 0.0))
+            dilution = -np.log1p(-min(weight, 0.7))
+            gain = weight * closure.scale_from(k, epsilon) * dilution / -np.expm1(-dilution)
+            scale = (renewal * gain, -renewal * dilution)
+        energy = (energy_rate(renewal * k, closure), 0.0)
+        return ZoneSource(self.name, {closure.energy_field: energy, closure.scale_field: scale})
 
 
 def energy_rate(k_rate: float, closure: Closure) -> float | Array:
