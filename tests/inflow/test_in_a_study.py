@@ -45,3 +45,20 @@ def test_a_study_that_differs_from_the_campaign_is_named(case):
     assert any("turns the other way" in text for text in section(case / "out").warnings)
     with pytest.raises(InputError, match="names turbine 2, but the study has 1"):
         inflow.compare(case / "out", study.model_copy(update={"turbines": study.turbines[:1]}), {})
+
+
+def test_the_virtual_probe_sees_the_upstream_wake_in_openfoam(case, cli):
+    coarse = ("--set", "mesh.cells_per_diameter=8", "--set", "solver.tolerance=0.02")
+    cli("run", case, "--out", case / "results", "--cores", 1, *coarse)
+    out = case / "results/measurements/inflow"
+    probe = read_csv(out / "virtual_probe.csv").set_index("azimuth_deg")
+    # The first turbine stands towards +y, which a clockwise blade passes at 270°.
+    assert probe["alpha_deg"].idxmin() == approx(270, abs=25)
+    assert probe["free_wind"].min() < 0.85 * 11
+    assert probe["free_wind"][85] == approx(11, rel=0.06)
+    assert probe["axial"][85] < 0.9 * 11
+    assert probe["tangential"].mean() < -0.2
+    measured = read_csv(out / "azimuth.csv")["axial"].mean()
+    scores = read_csv(out / "probe_scores.csv").set_index("quantity")
+    assert scores["bias"]["axial"] == approx(probe["axial"].mean() - measured)
+    assert "virtual probe follows" in (case / "results/report.html").read_text(encoding="utf-8")
