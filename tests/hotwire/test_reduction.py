@@ -109,6 +109,17 @@ def test_one_wild_sample_makes_a_point_unsound(tmp_path):
     assert "point_000: spikes" in reduction.problems[0]
 
 
+def test_millivolts_are_converted_and_an_odd_unit_is_noted(tmp_path):
+    campaign, _ = single_wire_campaign(tmp_path)
+    expected = list(reduce_campaign(campaign).profiles["u"])
+    for name, unit, scale in (("point_000", "mV", 1000), ("point_-5", "VDC", 1)):
+        path = tmp_path / "data" / name
+        np.savetxt(path, scale * np.loadtxt(path), "%.6f", header=f"E [{unit}]", comments="")
+    reduction = reduce_campaign(campaign)
+    assert list(reduction.profiles["u"]) == pytest.approx(expected)
+    assert any(note.endswith("taken as volts (point_-5)") for note in reduction.notes)
+
+
 def test_a_stated_range_finds_single_clipped_samples(tmp_path):
     campaign, _ = single_wire_campaign(tmp_path, extra="acquisition: {range_v: [0, 5]}")
     voltage = np.loadtxt(tmp_path / "data/point_000")

@@ -28,7 +28,8 @@ class Record:
 def read_record(path: Path, campaign: Campaign, *, with_pulses: bool = True) -> Record:
     recording, settings = read_recording(path), campaign.acquisition
     wires = settings.channels or range(1, campaign.wires + 1)
-    signals = [_channel(recording, wire, "V") for wire in wires]
+    notes = list(recording.notes)
+    signals = [_volts(recording, wire, notes) for wire in wires]
     if campaign.rotor_signal is not None and with_pulses:
         signals.append(_channel(recording, campaign.rotor_signal.channel, None))
     if len(lengths := {len(signal) for signal in signals}) > 1:
@@ -46,7 +47,7 @@ def read_record(path: Path, campaign: Campaign, *, with_pulses: bool = True) -> 
         low, high = settings.range_v
         margin = 1.5 * (high - low) / 2**settings.bits
         clipped |= ((raw <= low + margin) | (raw >= high - margin)).any(axis=0)
-    temperature, notes = None, list(recording.notes)
+    temperature = None
     if campaign.temperature is not None and campaign.temperature.channel is not None:
         temperature = float(_channel(recording, campaign.temperature.channel, "degC").mean())
     if settings.channels is None and len(recording.names) > campaign.wires:
@@ -58,6 +59,16 @@ def read_record(path: Path, campaign: Campaign, *, with_pulses: bool = True) -> 
         notes.append("no sampling rate, so no spectra or scales; give acquisition.rate_hz")
     bridge = raw.T / settings.gain + settings.offset_v
     return Record(bridge, rate, float(clipped.mean()), temperature, pulses, tuple(notes))
+
+
+def _volts(recording: Recording, channel: Channel, notes: list[str]) -> np.ndarray:
+    """A label that is no voltage is harmless if the calibration was recorded in the same way."""
+    try:
+        return _channel(recording, channel, "V")
+    except InputError:
+        values = _channel(recording, channel, None)
+    notes.append(f"the unit of channel {channel} is no voltage; its numbers are taken as volts")
+    return values
 
 
 def _channel(recording: Recording, channel: Channel, unit: str | None) -> np.ndarray:
