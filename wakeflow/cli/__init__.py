@@ -1,10 +1,24 @@
 """The command line: parse, call, print. Commands import their libraries when they run."""
 
 import sys
+from typing import Annotated
 
 import typer
 
-from wakeflow.cli import bem, geometry, hotwire, inflow, inspect, pressure, report, run, turbine
+from wakeflow import __version__
+from wakeflow.cli import (
+    bem,
+    geometry,
+    hotwire,
+    inflow,
+    inspect,
+    mesh,
+    pressure,
+    report,
+    run,
+    start,
+    turbine,
+)
 from wakeflow.errors import WakeflowError
 
 app = typer.Typer(
@@ -13,12 +27,27 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (run, report, bem, geometry, inspect):
+for commands in (start, run, report, bem, mesh, geometry, inspect):
     app.add_typer(commands.app)
 app.add_typer(hotwire.app, name="hotwire")
 app.add_typer(pressure.app, name="pressure")
 app.add_typer(inflow.app, name="inflow")
 app.add_typer(turbine.app, name="turbine")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"wakeflow {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Holds the options that come before a command."""
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """Mean velocity and Reynolds stresses at points, from an OpenFOAM case or a VTK file."""
 
-import tempfile
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import pyvista as pv
 from numpy.typing import ArrayLike, NDArray
 
 from wakeflow.errors import InputError
-from wakeflow.foam.result import RESULT_FILE, RunResult
+from wakeflow.foam.saved import read_flow
 
 Array = NDArray[np.float64]
 
@@ -19,7 +18,7 @@ Array = NDArray[np.float64]
 _STRESSES = {"uu": (0, 0), "vv": (1, 1), "ww": (2, 2), "uv": (0, 1), "vw": (1, 2), "uw": (0, 2)}
 _VELOCITY_NAMES = ("UMean", "U", "Velocity", "velocity")
 _STRESS_NAMES = ("RMean", "turbulenceProperties:RMean", "R", "turbulenceProperties:R")
-_READ = {*_VELOCITY_NAMES, *_STRESS_NAMES, "UPrime2Mean", "k", "nut"}
+_READ = {*_VELOCITY_NAMES, *_STRESS_NAMES, "UPrime2Mean", "kMean", "k", "nutMean", "nut"}
 
 
 class FlowField:
@@ -27,12 +26,21 @@ class FlowField:
 
     def __init__(self, source: Path) -> None:
         self.source = source
-        self.mesh = _read_case(source) if source.is_dir() else _read_file(source)
+        self.mesh = read_flow(source, _READ)
+        fields = self.mesh.point_data
+        for name in {*_STRESS_NAMES, "UPrime2Mean"} & set(fields.keys()):
+            if fields[name].shape[1:] == (9,):
+                fields[name] = fields[name][:, [3 * i + j for i, j in _STRESSES.values()]]
+            elif fields[name].shape[1:] != (6,):
+                del fields[name]
+        for name in ("k", "nut"):
+            if f"{name}Mean" in fields:
+                fields[name] = fields.pop(f"{name}Mean")
         self._velocity = self._first(_VELOCITY_NAMES)
-        if self._velocity is None or self.mesh.point_data[self._velocity].shape[1:] != (3,):
+        if self._velocity is None or fields[self._velocity].shape[1:] != (3,):
             raise InputError(
                 f"{source}: no velocity vector named {' or '.join(_VELOCITY_NAMES)}; "
-                f"it holds {', '.join(self.mesh.point_data.keys()) or 'no fields'}"
+                f"it holds {', '.join(fields.keys()) or 'no fields'}"
             )
 
     def sample(self, points: ArrayLike) -> pd.DataFrame:
@@ -91,7 +99,7 @@ class FlowField:
 
     def _stresses(self, values: dict[str, Array], gradient: Array) -> Array:
         solved = self._first(_STRESS_NAMES)
-        if solved is not None and values[solved].shape[1:] == (6,):
+        if solved is not None:
             stresses = values[solved]
         elif "k" in values and "nut" in values:
             i, j = np.array(list(_STRESSES.values())).T
@@ -107,64 +115,3 @@ class FlowField:
 def sample(source: Path | str, points: ArrayLike) -> pd.DataFrame:
     """Sample a run's folder, any OpenFOAM case or a VTK file once; see `FlowField.sample`."""
     return FlowField(Path(source)).sample(points)
-
-
-def _read_case(case: Path) -> Any:
-    decomposed = not (case / "constant" / "polyMesh").is_dir() or _only_decomposed_results(case)
-    if not (case / "system" / "controlDict").is_file():
-        raise InputError(f"{case} is not an OpenFOAM case: it has no system/controlDict")
-    # The reader wants a file in the case, and the case may be someone's input: link to it instead.
-    with tempfile.TemporaryDirectory() as scratch:
-        for entry in case.resolve().iterdir():
-            if entry.is_dir():
-                (Path(scratch) / entry.name).symlink_to(entry)
-        (Path(scratch) / "case.foam").touch()
-        reader = pv.POpenFOAMReader(Path(scratch) / "case.foam")
-        reader.case_type = "decomposed" if decomposed else "reconstructed"
-        reader.set_active_time_value(_final_time(case, reader.time_values))
-        for name in set(reader.cell_array_names) - _READ:
-            reader.disable_cell_array(name)
-        reader.disable_all_patch_arrays()
-        reader.enable_patch_array("internalMesh")
-        blocks = reader.read()
-    if "internalMesh" not in blocks.keys() or not blocks["internalMesh"].n_cells:  # noqa: SIM118
-        raise InputError(f"{case}: its mesh cannot be read; try checkMesh on it")
-    mesh = blocks["internalMesh"]
-    mesh.clear_cell_data()
-    return mesh
-
-
-def _only_decomposed_results(case: Path) -> bool:
-    def latest(folder: Path) -> float:
-        names = [entry.name for entry in folder.glob("[0-9]*")]
-        return max((float(n) for n in names if n.replace(".", "", 1).isdigit()), default=-1.0)
-
-    return latest(case / "processor0") > latest(case)
-
-
-def _final_time(case: Path, times: list[float]) -> float:
-    solved = [time for time in times if time > 0]
-    if not solved:
-        raise InputError(f"{case} holds no results: it has no time folder after 0")
-    if (case / RESULT_FILE).is_file() and (named := RunResult.load(case).time) is not None:
-        nearest = min(solved, key=lambda time: abs(time - float(named)))
-        if not np.isclose(nearest, float(named), rtol=1e-6, atol=0):
-            raise InputError(f"{case}: the fields {named}/ are gone; remove {RESULT_FILE} to solve")
-        return nearest
-    return max(solved)
-
-
-def _read_file(path: Path) -> Any:
-    try:
-        with pv.vtk_verbosity("off"):
-            mesh: Any = pv.read(path)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read as a VTK file: {error}") from None
-    if isinstance(mesh, pv.MultiBlock):
-        blocks = list(mesh.recursive_iterator(skip_none=True))
-        mesh = max(blocks, key=lambda block: block.n_cells, default=None)
-    if mesh is None or not mesh.n_cells:
-        raise InputError(f"{path} holds no cells; is it a complete VTK file?")
-    for name in set(mesh.point_data.keys()) & set(mesh.cell_data.keys()):
-        del mesh.cell_data[name]
-    return mesh.cell_data_to_point_data()

@@ -26,6 +26,13 @@ def write_tunnel_mesh(layout: TunnelLayout, path: Path) -> None:
     mesh_tunnel(layout).write(Path(path))
 
 
+def format_of(target: Path) -> str:
+    """meshio's name for the format that a file's suffix asks for."""
+    if (file_format := _FORMATS.get(target.suffix.lower())) is None:
+        raise InputError(f"{target}: unknown mesh format; end the name in {', '.join(_FORMATS)}.")
+    return file_format
+
+
 def export_mesh(msh: Path, target: Path) -> None:
     """Convert a gmsh file to the format that the suffix of `target` names.
 
@@ -34,9 +41,7 @@ def export_mesh(msh: Path, target: Path) -> None:
     import meshio
 
     msh, target = Path(msh), Path(target)
-    file_format = _FORMATS.get(target.suffix.lower())
-    if file_format is None:
-        raise InputError(f"{target}: unknown mesh format; end the name in {', '.join(_FORMATS)}.")
+    file_format = format_of(target)
     if not msh.is_file():
         raise InputError(f"{msh}: no such mesh file.")
     if target.exists() and target.samefile(msh):

@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from wakeflow.errors import InputError
-from wakeflow.rotor import load_rotor
+from wakeflow.foam.saved import check_source
+from wakeflow.rotor import Rotor, RotorSpec, load_rotor
 from wakeflow.study import flow
 from wakeflow.study.cost import Cost, cost_of
-from wakeflow.study.keys.study import Study
+from wakeflow.study.keys.study import Study, nearest
 from wakeflow.study.measured import read_profile_files
-from wakeflow.study.plan import Plan
+from wakeflow.study.plan import Plan, Run
+from wakeflow.wake import ProfileFile
 
 MAX_CELLS = 100_000_000
 
@@ -19,34 +21,83 @@ MAX_CELLS = 100_000_000
 def check_plan(plan: Plan) -> dict[str, Cost]:
     """Read every input and try every run's geometry. Returns the cost of each CFD run."""
     read_profile_files(plan.study)
-    costs, read = {}, set()
+    costs: dict[str, Cost] = {}
+    rotors: dict[str, Rotor] = {}
     for run in plan.runs:
         study = run.study
         try:
-            for rotor in study.rotors.values():
-                if rotor.has_blades and (identity := rotor.model_dump_json()) not in read:
-                    load_rotor(rotor)
-                    read.add(identity)
+            for name, spec in study.rotors.items():
+                if spec.has_blades and (identity := spec.model_dump_json()) not in rotors:
+                    rotors[identity] = load_rotor(spec)
+                    _check_swept_polars(run, name, rotors[identity])
+            _check_measured_stations(plan.study, study)
             if study.tunnel:
-                costs[run.name] = _check_tunnel(study)
+                costs[run.name] = check_tunnel(study)
             if study.dynamics:
                 from wakeflow.study import dynamics
 
                 dynamics.check(study)
         except InputError as error:
-            where = f"\n  (in the run {run.name})" if run.swept else ""
+            where = f"\n  (in the run {run.name})" if set(run.swept) - {"model.closure"} else ""
             raise InputError(f"{plan.path}: {error}{where}") from None
     study = plan.study
     if not (costs or study.measurements or study.external or plan.runs[0].study.dynamics):
         raise InputError(f"{plan.path}: nothing to run; add `tunnel`, `measurements` or `dynamics`")
-    names = {run.name.lower() for run in plan.runs} | {"measured"}
-    for entry in study.external:
-        if entry.name.lower() in names:
-            raise InputError(f"{plan.path}: external: the name {entry.name!r} is taken; change it")
+    for fault in _external_faults(plan):
+        raise InputError(f"{plan.path}: {fault}")
     return costs
 
 
-def _check_tunnel(study: Study) -> Cost:
+def _check_swept_polars(run: Run, name: str, rotor: Rotor) -> None:
+    """Under a misspelt airfoil, every swept polar would give the same run."""
+    for airfoil in unused_polars(run.study.rotors[name], rotor):
+        if (key := f"rotors.{name}.polars.{airfoil}") in run.swept:
+            raise InputError(f"sweep: {key}: not on the blade; {nearest(airfoil, rotor.polars)}")
+
+
+def unused_polars(spec: RotorSpec, rotor: Rotor) -> list[str]:
+    used = {airfoil.casefold() for airfoil in rotor.polars}
+    return [airfoil for airfoil in spec.polars if airfoil.casefold() not in used]
+
+
+def _check_measured_stations(own: Study, run: Study) -> None:
+    """A profile was measured in one place, and no run may be scored against it in another."""
+    if run.stations == own.stations:
+        return
+    extent = {"start", "end", "points"}
+    placed = [station.model_dump(exclude=extent) for station in run.stations]
+    measured = {entry.station for entry in own.measurements if isinstance(entry, ProfileFile)}
+    for station in own.stations:
+        if station.name in measured and station.model_dump(exclude=extent) not in placed:
+            raise InputError(
+                f"sweep: it moves the station {station.name!r} away from its measurement; "
+                "sweep a station that has none"
+            )
+
+
+def _external_faults(plan: Plan) -> Iterator[str]:
+    study = plan.study
+    taken = {run.name.lower() for run in plan.runs} | {"measured"}
+    for index, entry in enumerate(study.external):
+        if entry.name.lower() in taken:
+            yield f"external.{index}: the name {entry.name!r} is taken; change it"
+        taken.add(entry.name.lower())
+        if not (study.stations or study.measurements):
+            yield f"external.{index}: add the `stations` on which to sample it"
+        try:
+            check_source(entry.source)
+        except InputError as error:
+            yield f"external.{index}: {error}"
+    for index, station in enumerate(
+        study.stations if study.external and not study.turbines else ()
+    ):
+        for axis in "yz":
+            if axis != station.along and getattr(station, axis) is None:
+                yield f"stations.{index}: give `{axis}`, since there is no turbine to take it from"
+
+
+def check_tunnel(study: Study) -> Cost:
+    """Refuse a tunnel that cannot be meshed or solved; otherwise, what it will cost."""
     for fault in _outside_the_tunnel(study):
         raise InputError(fault)
     cost = cost_of(study)

@@ -1,17 +1,18 @@
 """Read a study file, and expand it into its runs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
 from wakeflow.errors import InputError
 from wakeflow.files import read_yaml, validate
-from wakeflow.study.keys.study import Study
-from wakeflow.study.overrides import canonical, parse_override, value_at, with_value
-from wakeflow.study.sweep import MAX_RUNS, combinations, run_name
-
-_CLOSURE = "model.closure"
+from wakeflow.study.keys.study import Study, nearest
+from wakeflow.study.overrides import canonical, decides, leads_to, parse_override, with_values
+from wakeflow.study.sweep import MAX_RUNS, Values, combinations, run_name, too_many_runs
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ class Run:
 
 @dataclass(frozen=True)
 class Plan:
-    """A study as written, after any overrides, and the runs that it asks for."""
+    """A study as written, after any overrides, and the runs that it asks for.
+
+    Where the file leaves a required key to its sweep, `study` has the first run's values.
+    """
 
     path: Path
     study: Study
@@ -43,38 +47,22 @@ class Plan:
 
 def load_study(path: Path | str, overrides: Iterable[str] = ()) -> Plan:
     """Read a study file, or the study.yaml of a folder. `overrides` are `KEY=YAML` texts."""
-    path = _study_file(Path(path))
-    data = read_yaml(path)
-    if not isinstance(data, dict):
-        raise InputError(f"{path}: a study is a set of keys; `wakeflow init DIR` writes one")
-    changes = [parse_override(text) for text in overrides]
-    try:
-        for key, value in changes:
-            data = with_value(_without_sweep_of(data, key), key, value)
-    except InputError as error:
-        raise InputError(f"--set {error}") from None
-    data = {"name": path.resolve().parent.name, **data, "sweep": data.get("sweep") or {}}
-    try:
-        swept = (
-            combinations(data["sweep"], path.parent) if isinstance(data["sweep"], dict) else [{}]
-        )
-        variants = [_with_values(data, values) for values in swept]
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    try:
-        study = validate(Study, data, path)
-    except InputError:
-        # A key that the sweep supplies need not be given twice.
-        study = _validated(variants[0], swept[0], path)
-    own = study.model_dump(mode="json")
-    runs = [
-        run
-        for values, variant in zip(swept, variants, strict=True)
-        for placed in _by_arm_position(_run(_validated(variant, values, path), values, own, data))
-        for run in _by_grid(placed)
-    ]
-    _check_names(runs, path)
-    return Plan(path, study, tuple(runs))
+    draft = _Draft(_study_file(Path(path)))
+    for text in overrides:
+        draft.override(text)
+    runs: dict[str, Run] = {}
+    swept = draft.combinations()
+    for values in swept:
+        study = draft.study(values)
+        whole = Run(draft.name(study, values), study, values)
+        for run in (run for placed in _by_arm_position(whole) for run in _by_grid(placed)):
+            if runs.setdefault(run.name.lower(), run) is not run:
+                fault = f"the run {run.name} comes twice; list each value once"
+                raise InputError(f"{draft.path}: sweep: {fault}")
+        if len(runs) > MAX_RUNS:
+            raise InputError(f"{draft.path}: sweep: {too_many_runs(len(runs))}")
+    own = draft.attempt({}) or draft.study(swept[0])
+    return Plan(draft.path, own.model_copy(update={"sweep": draft.sweep}), tuple(runs.values()))
 
 
 def _study_file(path: Path) -> Path:
@@ -85,53 +73,131 @@ def _study_file(path: Path) -> Path:
     raise InputError(f"there is no study file {candidates[0]}; `wakeflow init DIR` writes one")
 
 
-def _without_sweep_of(data: dict[str, Any], key: str) -> dict[str, Any]:
-    """A key that is set on the command line is no longer swept."""
-    sweep = data.get("sweep")
-    if not isinstance(sweep, dict):
-        return data
-    return {**data, "sweep": {k: v for k, v in sweep.items() if canonical(str(k)) != key}}
-
-
-def _with_values(data: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
-    for key, value in values.items():
-        data = with_value(data, key, value)
-    return data
-
-
-def _validated(data: dict[str, Any], values: dict[str, Any], path: Path) -> Study:
+@contextmanager
+def _faults_of(place: str) -> Iterator[None]:
     try:
-        return validate(Study, {**data, "sweep": {}} if values else data, path)
+        yield
     except InputError as error:
-        run = ", ".join(f"{key} = {value}" for key, value in values.items())
-        raise InputError(f"{error}\n  (in the sweep's run with {run})" if run else error) from None
+        raise InputError(f"{place}{error}") from None
 
 
-def _run(study: Study, values: dict[str, Any], own: Any, written: Any) -> Run:
-    settings = study.model_dump(mode="json") if set(values) - {_CLOSURE} else {}
-    differences = {
-        key: value
-        for key, value in values.items()
-        if key != _CLOSURE
-        and (value_at(written, key) is None or value_at(settings, key) != value_at(own, key))
-        and not _is_default(study, key, settings, written)
-    }
-    return Run(run_name(study.model.closure if study.tunnel else "run", differences), study, values)
+class _Draft:
+    """A study's keys before validation, which waits until the sweep's values are in place."""
+
+    def __init__(self, path: Path) -> None:
+        data = read_yaml(path)
+        if not isinstance(data, dict):
+            raise InputError(f"{path}: a study is a set of keys; `wakeflow init DIR` writes one")
+        self.path = path
+        with _faults_of(f"{path}: "):
+            self.sweep = _as_sweep(data.pop("sweep", None))
+        self._written = {"name": path.resolve().parent.name or "study", **data}
+        self._data = self._written
+        self._overrides: list[str] = []
+        self._fixed: Values = {}
+        self._attempts: dict[str, Study | None] = {}
+
+    def override(self, text: str) -> None:
+        key, value = parse_override(text)
+        self._overrides.append(text)
+        with _faults_of("--set "):
+            if key == "sweep":
+                self.sweep, self._fixed = _as_sweep(value), {}
+            elif key.startswith("sweep."):
+                # The sweep's own keys are dotted paths, so they are not split further.
+                key = key.removeprefix("sweep.")
+                self._unfix(lambda fixed: any(leads_to(fixed, k.strip()) for k in key.split(",")))
+                self.sweep[key] = value
+                if value is None:
+                    del self.sweep[key]
+            else:
+                self._data = with_values(self._data, {key: value})
+                self._unfix(lambda fixed: decides(key, None, fixed))
+                self._fixed[key] = value
+
+    def _unfix(self, is_superseded: Callable[[str], bool]) -> None:
+        self._fixed = {key: value for key, value in self._fixed.items() if not is_superseded(key)}
+
+    def combinations(self) -> list[Values]:
+        """The sweep's runs. A key that is set on the command line is no longer swept."""
+        with _faults_of(f"{self.path}: sweep: "):
+            rows = combinations(self.sweep, self.path.parent)
+        keys = {key for row in rows for key in row}
+        settled = {key for key in keys if any(decides(*set_, key) for set_ in self._fixed.items())}
+        if not settled:
+            return rows
+        rows = [{key: row[key] for key in row if key not in settled} for row in rows]
+        return list({repr(row): row for row in rows}.values())
+
+    def study(self, values: Values) -> Study:
+        """The study with a run's values, or an InputError that says where each fault came from."""
+        with _faults_of(f"{self.path}: sweep: "):
+            data = self._with(values)
+        try:
+            study = validate(Study, data, self.path)
+            with _faults_of(f"{self.path}: "):
+                self._check_new_rotors(study)
+        except InputError as error:
+            causes = [f"--set {text}" for text in self._overrides]
+            causes += [
+                f"the swept {key} = {value}"
+                for key, value in values.items()
+                if self.attempt({}) or key.split(".")[0] in str(error)
+            ]
+            cause = f"\n  (with {'; '.join(causes)})" if causes else ""
+            raise InputError(f"{error}{cause}") from None
+        return study
+
+    def attempt(self, values: Values) -> Study | None:
+        """The study with these values alone, if that is valid."""
+        if (key := repr(values)) not in self._attempts:
+            try:
+                found = Study.model_validate(self._with(values), context={"base": self.path.parent})
+            except (InputError, ValidationError):
+                found = None
+            self._attempts[key] = found
+        return self._attempts[key]
+
+    def name(self, study: Study, values: Values) -> str:
+        """The closure, and each swept value without which the run would be another.
+
+        A name so depends on no other run, and stays when the sweep gains values or keys.
+        """
+        needed = dict(values)
+        in_stem = {"model.closure"} if study.tunnel else set()
+        for key in sorted(values.keys() - in_stem):
+            without = {other: value for other, value in needed.items() if other != key}
+            if self.attempt(without) == study:
+                needed = without
+        stem = study.model.closure if study.tunnel else "run"
+        return run_name(stem, {key: needed[key] for key in needed.keys() - in_stem})
+
+    def _with(self, values: Values) -> dict[str, Any]:
+        """Wide keys go before narrow ones, and the command line has the last word."""
+        order = sorted(values, key=lambda key: (key.count("."), -key.count("*")))
+        data = with_values(self._data, {key: values[key] for key in order})
+        for key, value in self._fixed.items():
+            if not any(leads_to(key, swept) and not leads_to(swept, key) for swept in values):
+                data = with_values(data, {key: value})
+        return data
+
+    def _check_new_rotors(self, study: Study) -> None:
+        """A misspelt name would make a rotor of its own, and leave the meant one as it was."""
+        written = self._written.get("rotors")
+        known = [str(name) for name in written] if isinstance(written, dict) else []
+        for name in study.rotors.keys() - {turbine.rotor for turbine in study.turbines}:
+            if name not in known:
+                fault = f"{name!r} is a new rotor that no turbine uses"
+                raise InputError(f"rotors: {fault}; {nearest(name, known)}")
 
 
-def _is_default(study: Study, key: str, settings: Any, written: Any) -> bool:
-    """Whether a key that the file leaves out has, in this run, the value it would have had."""
-    *parents, last = key.split(".")
-    owner: Any = study
-    for step in parents:
-        owner = (
-            owner[0 if step == "*" else int(step)]
-            if isinstance(owner, list)
-            else (owner.get(step) if isinstance(owner, dict) else getattr(owner, step, None))
-        )
-    field = getattr(type(owner), "model_fields", {}).get(last)
-    unset = value_at(written, key) is None
-    return unset and field is not None and field.default == value_at(settings, key)
+def _as_sweep(value: Any) -> Values:
+    if value and not isinstance(value, dict):
+        raise InputError("sweep: should be keys with lists, such as `model.closure: [lrr, ssg]`")
+    sweep = {canonical(key): values for key, values in (value or {}).items()}
+    if len(sweep) < len(value or {}):
+        raise InputError("sweep: one key is written in two ways; keep one")
+    return sweep
 
 
 def _by_arm_position(run: Run) -> Iterator[Run]:
@@ -154,18 +220,6 @@ def _by_grid(run: Run) -> Iterator[Run]:
     for steps, grid in enumerate(("fine", "medium", "coarse")):
         cells = mesh.cells_per_diameter / mesh.refinement_ratio**steps
         coarser = mesh.model_copy(update={"cells_per_diameter": cells, "grid_study": False})
-        name = run_name(run.name, {"grid": grid} if steps else {})
+        name = run_name(run.name, {"grid": grid}) if steps else run.name
         study = run.study.model_copy(update={"mesh": coarser})
         yield replace(run, name=name, study=study, grid=grid, grid_group=run.name)
-
-
-def _check_names(runs: list[Run], path: Path) -> None:
-    if len(runs) > MAX_RUNS:
-        raise InputError(f"{path}: sweep: {len(runs):,} runs are over the limit of {MAX_RUNS:,}")
-    seen = set()
-    for run in runs:
-        if run.name.lower() in seen:
-            raise InputError(
-                f"{path}: sweep: the run {run.swept} comes twice; list each value once"
-            )
-        seen.add(run.name.lower())

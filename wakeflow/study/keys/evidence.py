@@ -1,9 +1,10 @@
 """What the runs are compared with, and which further figures are drawn."""
 
+import difflib
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from wakeflow.files import InputPath, StrictModel
 from wakeflow.wake.measured import ProfileFile
@@ -44,8 +45,11 @@ class InflowCampaign(Campaign):
 def _kind(entry: Any) -> str:
     """Told by the key, so that a fault is reported against the right kind of entry alone."""
     keys = entry if isinstance(entry, dict) else getattr(entry, "__dict__", {})
-    found = (key for key in ("campaign", "pressure", "inflow_probe") if key in keys)
-    return f"<{next(found, 'file')}>"
+    kinds = ("campaign", "pressure", "inflow_probe")
+    found = [kind for kind in kinds if kind in keys]
+    if not found and len(keys) == 1:
+        found = difflib.get_close_matches(str(next(iter(keys))).lower(), kinds, n=1)
+    return f"<{found[0] if found else 'file'}>"
 
 
 Measurement = Annotated[
@@ -67,21 +71,26 @@ class External(StrictModel):
         (0.0, 0.0, 0.0), description="Where our (0, 0, 0) lies in its coordinates, m."
     )
 
+    @field_validator("source")
+    @classmethod
+    def _case_of_marker(cls, source: Path) -> Path:
+        """ParaView's empty NAME.foam stands for the case that it lies in."""
+        return source.parent if source.suffix.lower() in (".foam", ".openfoam") else source
+
 
 class Published(StrictModel):
     """A figure from the literature, shown beside ours."""
 
     label: str = Field(description="Its source, and whether it was measured or computed.")
-    quantity: str = Field(description="A column of summary.csv, or `u` for the lowest speed.")
+    quantity: Literal["u", "rpm", "ct", "cp", "thrust_n", "torque_n_m"] = Field(
+        description="A column of summary.csv, or `u` for the lowest speed on a station."
+    )
     value: float = Field(description="In SI units.")
     turbine: int = Field(1, ge=1, description="The turbine, counted from 1.")
     station: str | None = Field(None, description="The station, for `u`.")
 
     @model_validator(mode="after")
-    def _known_quantity(self) -> Self:
-        known = ("u", "rpm", "ct", "cp", "thrust_n", "torque_n_m")
-        if self.quantity not in known:
-            raise ValueError(f"`quantity` should be one of {', '.join(known)}")
+    def _placed(self) -> Self:
         if (self.quantity == "u") != (self.station is not None):
             raise ValueError("`quantity: u` and `station` go together")
         return self

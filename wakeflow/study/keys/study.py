@@ -30,7 +30,9 @@ class Study(StrictModel):
     """A tunnel, its turbines, the measurements, and how to model them."""
 
     format: Literal[1] = Field(1, description="Version of the study file's format.")
-    name: str = Field("study", min_length=1, description="Title of the report.")
+    name: str = Field(
+        "study", min_length=1, description="Title of the report. Default: the folder's name."
+    )
     description: str = Field("", description="Text under the report's title.")
     credits: list[str] = Field([], description="Sources to name in the report.")
     air: Air = Field(Air(), description="The fluid.")
@@ -44,7 +46,9 @@ class Study(StrictModel):
     solver: Solver = Field(Solver(), description="Stopping and MPI.")
     resolved: ResolvedSpec = Field(ResolvedSpec(), description="Settings of resolved blades.")
     dynamics: DynamicsSpec | None = Field(None, description="Simulate the turbines in time.")
-    stations: list[Station] = Field([], description="Lines and arcs on which runs are sampled.")
+    stations: list[Station] = Field(
+        [], max_length=2000, description="Lines and arcs on which runs are sampled."
+    )
     measurements: list[Measurement] = Field([], description="Profiles and raw campaigns.")
     external: list[External] = Field([], description="Flows solved elsewhere.")
     published: list[Published] = Field([], description="Figures from the literature.")
@@ -88,6 +92,9 @@ class Study(StrictModel):
             for index, entry in enumerate(entries):
                 if isinstance(entry, ProfileFile | Published) and entry.station is not None:
                     _require(f"{key}.{index}.station", entry.station, names, "stations")
+        for index, figure in enumerate(self.published):
+            if figure.turbine > max(len(self.turbines), 1):
+                raise ValueError(f"published.{index}.turbine: there are {len(self.turbines)}")
         if self.arm:
             placed = [name for position in self.arm.positions for name in position.stations]
             for name in placed + (self.arm.stations or []):
@@ -127,6 +134,10 @@ class Study(StrictModel):
 
 def _require(key: str, name: str, known: Collection[str], section: str) -> None:
     if name not in known:
-        close = difflib.get_close_matches(name, known, n=1, cutoff=0.4)
-        hint = f"did you mean {close[0]!r}?" if close else f"it has {', '.join(known) or 'none'}"
-        raise ValueError(f"{key}: {name!r} is not in `{section}`; {hint}")
+        raise ValueError(f"{key}: {name!r} is not in `{section}`; {nearest(name, known)}")
+
+
+def nearest(name: str, known: Collection[str]) -> str:
+    """The hint for a name that is not among the known ones."""
+    close = difflib.get_close_matches(name, known, n=1, cutoff=0.4)
+    return f"did you mean {close[0]!r}?" if close else f"it has {', '.join(known) or 'none'}"

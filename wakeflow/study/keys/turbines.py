@@ -33,7 +33,8 @@ class Nacelle(StrictModel):
         0.3,
         ge=0,
         le=3,
-        description="On its frontal area. The default suits a rounded nose and a flat base; a flat nose has about 0.85.",
+        description="On its frontal area. The default suits a rounded nose and a flat base; a flat "
+        "nose has about 0.85.",
     )
 
     @property
@@ -160,6 +161,8 @@ class Arm(StrictModel):
     def _placed(self) -> Self:
         if (self.x is None) == (not self.positions):
             raise ValueError("give either `x` or `positions`")
+        if len({position.x for position in self.positions}) < len(self.positions):
+            raise ValueError("two `positions` have the same `x`; join their stations")
         if self.top is not None and self.top <= self.bottom:
             raise ValueError("`top` must be above `bottom`")
         return self
