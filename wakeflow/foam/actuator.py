@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from wakeflow.foam.grid import Array, Grid
 from wakeflow.foam.setup import FlowSetup, Turbine
 from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
+from wakeflow.foam.soundness import Flow
 from wakeflow.rotor.disk import DiskFlow, DiskLoads, Rings
 
 # Standard deviation of the force along the axis, in diameters. It is the same on every mesh that
@@ -104,24 +105,22 @@ class Actuator:
         directions = [0 * self._azimuth, np.sin(self._azimuth), -np.cos(self._azimuth)]
         return np.mean(pushes * np.array(directions), axis=1)
 
-    def shed(self, loads: DiskLoads, velocity: Array, k: Array) -> list[ZoneSource]:
+    def shed(self, loads: DiskLoads, flow: Flow) -> list[ZoneSource]:
         """The turbulence of the tip and root vortices and of the blades' own wakes."""
         sources, tip = [], self.rings.tip
         slowest = 0.2 * self.setup.ambient.speed
         for index, zone in enumerate(self.zones):
             within = (self._zone_of_ring == index)[:, None]
-            speed = max(self.grid.mean(velocity[:, 0], zone.cells), slowest)
+            speed = max(self.grid.mean(flow.velocity[:, 0], zone.cells), slowest)
             mass_flow = self.setup.density * speed * zone.area
             vortex_power, spacing = self._total(loads.vortex_power * within, loads.sheet_spacing)
             drag_power, viscosity = self._total(loads.drag_power * within, loads.wake_viscosity)
             vortices = Eddies.of_vortices(vortex_power / mass_flow, max(spacing, 0.01 * tip))
             wakes = Eddies.of_viscosity(drag_power / mass_flow, viscosity)
-            # A closure has one scale, and the thin blade wakes' fierce dissipation would destroy
-            # the larger eddies too. They join once they have merged, a radius downstream.
+            # The thin blade wakes dissipate most of their energy at once. What counts is that
+            # left when they have merged, a radius downstream.
             eddies = (vortices, wakes.after(tip / speed))
-            sources.append(
-                zone.source(eddies, speed, self.grid.mean(k, zone.cells), self.setup.closure)
-            )
+            sources.append(zone.source(eddies, speed, flow, self.setup.closure))
         return sources
 
     def _total(self, power: Array, quality: Array) -> tuple[float, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from wakeflow.foam.grid import Array, Cells, Grid
 from wakeflow.foam.setup import FlowSetup, Nacelle, Post
 from wakeflow.foam.shedding import Eddies, Zone, ZoneSource
+from wakeflow.foam.soundness import Flow
 
 # A post is cut into pieces, since the part in a rotor's wake meets slower air than the rest.
 _POST_PIECES = 4
@@ -48,15 +49,13 @@ class DragPiece:
         per_mass = self.share / (density * grid.volumes[self.cells])
         acceleration[self.cells] -= np.outer(per_mass, drag)
 
-    def shed(
-        self, drag: Array, velocity: Array, k: Array, grid: Grid, setup: FlowSetup
-    ) -> ZoneSource:
+    def shed(self, drag: Array, flow: Flow, grid: Grid, setup: FlowSetup) -> ZoneSource:
         """A body does no work, so all that the mean flow spends on it becomes turbulence."""
-        speed = max(grid.mean(velocity[:, 0], self.zone.cells), 0.1 * setup.ambient.speed)
-        power = max(float(drag @ (self.share @ velocity[self.cells])), 0.0)
+        speed = max(grid.mean(flow.velocity[:, 0], self.zone.cells), 0.1 * setup.ambient.speed)
+        power = max(float(drag @ (self.share @ flow.velocity[self.cells])), 0.0)
         added = power / (setup.density * speed * self.zone.area)
         eddies = Eddies.of_vortices(added, _WAVELENGTH * self.diameter)
-        return self.zone.source([eddies], speed, grid.mean(k, self.zone.cells), setup.closure)
+        return self.zone.source([eddies], speed, flow, setup.closure)
 
 
 def drag_pieces(body: Nacelle | Post, grid: Grid) -> list[DragPiece]:

@@ -12,6 +12,7 @@ from wakeflow.foam.grid import Array, Cells, Grid
 from wakeflow.foam.result import TurbineResult
 from wakeflow.foam.setup import FlowSetup
 from wakeflow.foam.shedding import Zone, ZoneSource
+from wakeflow.foam.soundness import Flow
 from wakeflow.rotor.disk import DiskLoads
 
 # Errors are relative to the thrust and the torque, but to no less than these coefficients.
@@ -101,14 +102,14 @@ class Forcing:
             responses.append(ZoneSource(zone.name, {"U": (np.zeros(3), -rate)}))
         return field, responses
 
-    def turbulence(self, loading: Loading, velocity: Array, k: Array) -> list[ZoneSource]:
+    def turbulence(self, loading: Loading, flow: Flow) -> list[ZoneSource]:
         sources = [
-            piece.shed(drag, velocity, k, self.grid, self.setup)
+            piece.shed(drag, flow, self.grid, self.setup)
             for piece, drag in zip(self.pieces, loading.drags, strict=True)
         ]
         if self.setup.rotor_turbulence:
             for actuator, loads in zip(self.actuators, loading.rotors, strict=True):
-                sources += actuator.shed(loads, velocity, k)
+                sources += actuator.shed(loads, flow)
         return sources
 
     def load_change(self, before: Loading, after: Loading) -> float:

@@ -1,13 +1,15 @@
 """Sources of turbulence, from the power that rotors and bodies leave as fluctuations."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from wakeflow.foam.ambient import ISOTROPIC
 from wakeflow.foam.closures import C_MU, CLOSURES, Closure
 from wakeflow.foam.grid import Array, Cells, Grid
+from wakeflow.foam.soundness import Flow
 
 _DECAY = CLOSURES["k-epsilon"].constants["C2"] - 1
 
@@ -51,29 +53,41 @@ class Zone:
     volume: float
     # The area that the flow sees.
     area: float
+    # The cells whose air is about to enter.
+    ahead: Cells
 
     @classmethod
     def of(cls, name: str, cells: Cells, grid: Grid) -> "Zone":
         x, half = grid.centres[cells, 0], grid.thickness[cells] / 2
-        volume = float(grid.volumes[cells].sum())
-        return cls(name, cells, volume, volume / float((x + half).max() - (x - half).min()))
+        volume, front = float(grid.volumes[cells].sum()), (x - half).min()
+        distance = np.abs(grid.centres[:, 0] - (front - 3 * half[np.argmin(x)]))
+        layer = np.flatnonzero(distance < distance.min() + 0.5 * half.min())
+        ahead = layer[KDTree(grid.centres[layer, 1:]).query(grid.centres[cells, 1:])[1]]
+        return cls(name, cells, volume, volume / float((x + half).max() - front), ahead)
 
     def source(
-        self, eddies: Iterable[Eddies], speed: float, present_k: float, closure: Closure
+        self, eddies: Iterable[Eddies], speed: float, flow: Flow, closure: Closure
     ) -> ZoneSource:
-        """The source that gives these eddies to the air crossing the zone at `speed`."""
-        k, epsilon = np.sum([(each.k, each.epsilon) for each in eddies], axis=0)
+        """The source that gives these eddies to the air crossing the zone at `speed`.
+
+        Energies add, and so do dissipations, but not so far as to lower the eddy viscosity that
+        the air brings: a closure has one scale, and small new eddies would destroy the large ones.
+        """
+        k_in, epsilon_in = flow.k[self.ahead].mean(), flow.epsilon[self.ahead].mean()
+        k_out, epsilon_out = np.sum([(k_in, epsilon_in), *map(astuple, eddies)], axis=0)
+        epsilon_out = min(epsilon_out, epsilon_in * (k_out / k_in) ** 2)
+        scale_in = closure.scale_from(k_in, epsilon_in)
+        scale_out = closure.scale_from(k_out, epsilon_out)
         renewal = speed * self.area / self.volume
-        scale = (renewal * epsilon, 0.0)
-        if closure.scale_field == "omega" and k > 0:
-            # Omega is epsilon over k: the air leaves with a mean of its own omega and the eddies',
-            # weighted by energy. OpenFOAM lags a sink by an iteration, so that is kept mild.
-            weight = k / (k + max(present_k - k / 2, 0.0))
-            dilution = -np.log1p(-min(weight, 0.7))
-            gain = weight * closure.scale_from(k, epsilon) * dilution / -np.expm1(-dilution)
-            scale = (renewal * gain, -renewal * dilution)
-        energy = (energy_rate(renewal * k, closure), 0.0)
-        return ZoneSource(self.name, {closure.energy_field: energy, closure.scale_field: scale})
+        # A sink is made proportional to the field. OpenFOAM lags it, so it is kept mild.
+        sink = min(np.log(max(scale_in / scale_out, 1.0)), 1.0)
+        return ZoneSource(
+            self.name,
+            {
+                closure.energy_field: (energy_rate(renewal * (k_out - k_in), closure), 0.0),
+                closure.scale_field: (renewal * max(scale_out - scale_in, 0.0), -renewal * sink),
+            },
+        )
 
 
 def energy_rate(k_rate: float, closure: Closure) -> float | Array:

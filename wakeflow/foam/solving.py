@@ -138,17 +138,15 @@ class _Attempt:
         acceleration, responses = self.forcing.momentum(loading)
         if self.hold.acceleration is not None:
             acceleration += self.hold.acceleration
-        shed = self.forcing.turbulence(loading, flow.velocity, flow.k)
+        shed = self.forcing.turbulence(loading, flow)
         return acceleration / files.FORCE_RATE, self.hold.sources + responses + shed
 
     def _read_flow(self) -> Flow:
-        velocity, energy = (
-            self.stepper.read("U"),
-            self.stepper.read(self.setup.closure.energy_field),
-        )
-        if self.setup.closure.solves_stresses:
-            return Flow(velocity, 0.5 * energy[:, [0, 3, 5]].sum(axis=1), energy)
-        return Flow(velocity, energy)
+        closure = self.setup.closure
+        velocity, energy, scale = (self.stepper.read(name) for name in ("U", *closure.fields))
+        if closure.solves_stresses:
+            return Flow(velocity, 0.5 * energy[:, [0, 3, 5]].sum(axis=1), scale, energy)
+        return Flow(velocity, energy, scale / closure.scale_from(energy, 1.0))
 
     def _record(self, applied: Loading, field_change: float, load_change: float) -> None:
         state = self.state

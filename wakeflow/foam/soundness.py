@@ -13,10 +13,11 @@ BALANCE_LIMIT = 0.01
 
 @dataclass(frozen=True)
 class Flow:
-    """Velocity and turbulent energy in every cell; `stresses` if the closure solves them."""
+    """Velocity and turbulence in every cell; `stresses` if the closure solves them."""
 
     velocity: Array
     k: Array
+    epsilon: Array
     stresses: Array | None = None
 
 
@@ -30,6 +31,9 @@ def unphysical(flow: Flow, setup: FlowSetup, *, final: bool) -> str | None:
         return f"its speed reaches {fastest:.3g} m/s in an inflow of {speed:.3g} m/s"
     if flow.k.min() < 0 or flow.k.max() > leeway**2 * speed**2:
         return f"its turbulent energy runs from {flow.k.min():.3g} to {flow.k.max():.3g} m²/s²"
+    usual_rate = max(setup.ambient.epsilon / setup.ambient.k, speed / setup.ambient.hub_height)
+    if not np.median(flow.epsilon / np.maximum(flow.k, 1e-30)) < 1e3 * usual_rate:
+        return "its turbulence has collapsed"
     return None
 
 
