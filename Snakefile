@@ -11,13 +11,19 @@ min_version("9.27")
 include: "rules/common.smk"
 
 
-workdir: FOLDER.root
+workdir: STUDY.folder.root
 
 
 rule all:
     default_target: True
+    localrule: True
+    retries: 0
     input:
-        PLAN["goal"],
+        GOAL,
+    log:
+        log_path("conclude", "study"),
+    run:
+        STUDY.conclude()
 
 
 include: "rules/flow.smk"

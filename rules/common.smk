@@ -1,12 +1,11 @@
 # Each job's one output is its record: Snakemake removes a job's outputs before it starts, and
 # a case must survive that to resume.
 from wakeflow.cli.run import draw_report
-from wakeflow.study.workflow.folder import record_path
-from wakeflow.study.workflow.launch import results_folder
-from wakeflow.study.workflow.steps import perform
+from wakeflow.study.workflow.folder import GOAL, log_path, record_path
+from wakeflow.study.workflow.launch import available_cores
+from wakeflow.study.workflow.wiring import Wiring
 
-FOLDER = results_folder(config)
-PLAN = FOLDER.read("plan")
+STUDY = Wiring(config, workflow)
 
 
 wildcard_constraints:
@@ -18,15 +17,26 @@ def record(step):
 
 
 def log_of(step):
-    return f".wakeflow/logs/{step}/{{name}}.log"
+    return log_path(step, "{name}")
 
 
 def needs(step):
     """The records of the jobs that come first. Their age is no matter: the plan knows what is due."""
-    return lambda wildcards: [
-        ancient(path) for path in PLAN["needs"][record_path(step, wildcards.name)]
-    ]
+    return lambda wildcards: [ancient(path) for path in STUDY.needs(step, wildcards.name)]
 
 
-def cost(key):
-    return lambda wildcards: PLAN["costs"][wildcards.name][key]
+def ranks(wildcards):
+    return STUDY.ranks(wildcards.name)
+
+
+def mpi(wildcards):
+    """SLURM's plugin wants a word here for several ranks, and refuses one for a single rank."""
+    return "mpi" if ranks(wildcards) > 1 else ""
+
+
+def memory_mb(wildcards, attempt):
+    return STUDY.memory_mb(wildcards.name, attempt)
+
+
+def minutes(wildcards, attempt):
+    return STUDY.minutes(wildcards.name, attempt)

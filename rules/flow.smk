@@ -1,12 +1,16 @@
 rule build_mesh:
+    localrule: STUDY.meshes_are_small
     input:
         needs("mesh"),
     output:
         record("mesh"),
     log:
         log_of("mesh"),
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes,
     run:
-        perform(FOLDER.root, "mesh", wildcards.name, threads)
+        STUDY.perform("mesh", wildcards.name, threads)
 
 
 rule solve_flow:
@@ -16,25 +20,34 @@ rule solve_flow:
         record("solve"),
     log:
         log_of("solve"),
-    threads: cost("ranks")
+    threads: ranks
     resources:
-        mem_mb=cost("memory_mb"),
+        mem_mb=memory_mb,
+        runtime=minutes,
+        tasks=ranks,
+        cpus_per_task=1,
+        mpi=mpi,
     run:
-        perform(FOLDER.root, "solve", wildcards.name, threads)
+        STUDY.perform("solve", wildcards.name, threads)
 
 
 rule sample_flow:
+    localrule: STUDY.meshes_are_small
     input:
         needs("sample"),
     output:
         record("sample"),
     log:
         log_of("sample"),
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes,
     run:
-        perform(FOLDER.root, "sample", wildcards.name, threads)
+        STUDY.perform("sample", wildcards.name, threads)
 
 
 rule simulate_turbines:
+    localrule: True
     input:
         needs("simulate"),
     output:
@@ -42,4 +55,4 @@ rule simulate_turbines:
     log:
         log_of("simulate"),
     run:
-        perform(FOLDER.root, "simulate", wildcards.name, threads)
+        STUDY.perform("simulate", wildcards.name, threads)

@@ -1,16 +1,18 @@
 rule reduce_campaign:
+    localrule: True
     input:
         needs("reduce"),
     output:
         record("reduce"),
     log:
         log_of("reduce"),
-    threads: workflow.cores
+    threads: available_cores()
     run:
-        perform(FOLDER.root, "reduce", wildcards.name, threads)
+        STUDY.perform("reduce", wildcards.name, threads)
 
 
 rule gather_profiles:
+    localrule: True
     input:
         needs("measure"),
     output:
@@ -18,10 +20,11 @@ rule gather_profiles:
     log:
         log_of("measure"),
     run:
-        perform(FOLDER.root, "measure", wildcards.name, threads)
+        STUDY.perform("measure", wildcards.name, threads)
 
 
 rule compare_campaign:
+    localrule: True
     input:
         needs("compare"),
     output:
@@ -29,4 +32,4 @@ rule compare_campaign:
     log:
         log_of("compare"),
     run:
-        perform(FOLDER.root, "compare", wildcards.name, threads)
+        STUDY.perform("compare", wildcards.name, threads)

@@ -1,4 +1,5 @@
 rule collect_tables:
+    localrule: True
     input:
         needs("collect"),
     output:
@@ -6,10 +7,11 @@ rule collect_tables:
     log:
         log_of("collect"),
     run:
-        perform(FOLDER.root, "collect", wildcards.name, threads)
+        STUDY.perform("collect", wildcards.name, threads)
 
 
 rule draw_report:
+    localrule: True
     input:
         needs("report"),
     output:
@@ -17,4 +19,4 @@ rule draw_report:
     log:
         log_of("report"),
     run:
-        draw_report(FOLDER.root)
+        draw_report(STUDY.folder.root)

@@ -17,6 +17,7 @@ from wakeflow.cli import (
     report,
     run,
     start,
+    status,
     turbine,
 )
 from wakeflow.errors import WakeflowError
@@ -27,7 +28,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (start, run, report, bem, mesh, geometry, inspect):
+for commands in (start, run, status, report, bem, mesh, geometry, inspect):
     app.add_typer(commands.app)
 app.add_typer(hotwire.app, name="hotwire")
 app.add_typer(pressure.app, name="pressure")

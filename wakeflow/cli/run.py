@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from wakeflow.study.workflow.folder import ResultsFolder
+    from wakeflow.study.workflow.folder import Job, ResultsFolder
     from wakeflow.study.workflow.prepare import Work
 
 app = typer.Typer()
@@ -26,7 +26,7 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="Default: `results` beside the study.")
     ] = None,
     cores: Annotated[
-        int | None, typer.Option(min=1, help="Default: all of this machine's.")
+        int | None, typer.Option(min=1, help="Default: all of this machine's; on a login node, 2.")
     ] = None,
     profile: Annotated[str, typer.Option(help="local, slurm, or a profile's folder.")] = "local",
     overrides: Overrides = None,
@@ -34,10 +34,11 @@ def run(
 ) -> None:
     """Mesh, solve, reduce, compare and report. The same command resumes, or does what changed."""
     from wakeflow.foam.installation import find_openfoam
-    from wakeflow.report import headline
     from wakeflow.study import load_study
     from wakeflow.study.workflow import launch
     from wakeflow.study.workflow.folder import ResultsFolder
+    from wakeflow.study.workflow.leftovers import taken_over
+    from wakeflow.study.workflow.outcome import faults_of
     from wakeflow.study.workflow.prepare import Work, default_folder
 
     profile_folder = launch.find_profile(profile)
@@ -50,15 +51,17 @@ def run(
         return
     if to_solve:
         find_openfoam()
-    with folder.claimed():
-        if work.write(folder):
+    snakemake = launch.Snakemake(folder, profile_folder, cores)
+    with taken_over(folder), launch.ending_on_interrupt(folder):
+        if pending := work.write(folder):
             if to_solve:
                 print(_estimate(work, to_solve).splitlines()[-1], file=sys.stderr)
-            if not launch.run_snakemake(folder, profile_folder, cores or launch.available_cores()):
-                _report_what_there_is(folder)
-        code = _tell_faults(work, folder)
-    if (folder.root / "report.html").is_file():
-        print(*headline(folder.root), folder.root / "report.html", sep="\n")
+            snakemake.run()
+            _finish_without_lost_jobs(folder, pending)
+        faults, code = faults_of(folder, work.jobs)
+        _print_answer(folder)
+    for fault in faults:
+        print(f"error: {fault}", file=sys.stderr)
     raise typer.Exit(code)
 
 
@@ -66,17 +69,20 @@ def run(
 def check(study: StudyPath, overrides: Overrides = None) -> None:
     """Read a study and all its inputs, and estimate its cells, memory and time."""
     from wakeflow.study import load_study
+    from wakeflow.study.doubts import doubts_of
     from wakeflow.study.workflow.prepare import Work
 
     work = Work.of(load_study(study, overrides or ()))
+    for doubt in doubts_of(work.plan):
+        print(f"warning: {doubt}", file=sys.stderr)
     print(f"{work.plan.path} is sound.", _estimate(work, list(work.costs)), sep="\n")
 
 
 def draw_report(root: Path) -> None:
     """The workflow's last job. It is here because the report stands above the study."""
     from wakeflow.report import write_report
-    from wakeflow.study.workflow.jobs import WHOLE_STUDY
-    from wakeflow.study.workflow.steps import task
+    from wakeflow.study.workflow.folder import WHOLE_STUDY
+    from wakeflow.study.workflow.task import task
 
     with task(root, "report", WHOLE_STUDY) as work:
         (root / "report.html").unlink(missing_ok=True)
@@ -85,34 +91,23 @@ def draw_report(root: Path) -> None:
         write_report(root)
 
 
-def _report_what_there_is(folder: "ResultsFolder") -> None:
-    """Snakemake skips the tables and the report when a job was lost; the other runs still count."""
-    from wakeflow.study.workflow.jobs import WHOLE_STUDY
+def _finish_without_lost_jobs(folder: "ResultsFolder", jobs: list["Job"]) -> None:
+    """Snakemake drops all that follows a lost job, but the other runs still get their report."""
+    from wakeflow.study.workflow.outcome import record_losses
     from wakeflow.study.workflow.steps import perform
 
-    perform(folder.root, "collect", WHOLE_STUDY)
-    draw_report(folder.root)
+    for job in record_losses(folder, jobs):
+        if job.step == "report":
+            draw_report(folder.root)
+        else:
+            perform(folder.root, job.step, job.name)
 
 
-def _tell_faults(work: "Work", folder: "ResultsFolder") -> int:
-    """Print all that is unsound, and return the exit code."""
-    from wakeflow.foam.result import CONVERGED, RunResult
+def _print_answer(folder: "ResultsFolder") -> None:
+    from wakeflow.report import headline
 
-    faults, code = [], 1
-    for job in work.jobs:
-        record, label = folder.record(job.step, job.name), f"{job.step} {job.name}"
-        if record is None:
-            faults.append(f"{label}: not finished; run the same command again")
-        elif record.error:
-            faults.append(f"{label}: {record.error.splitlines()[0].split('. The end of ')[0]}")
-            code = max(code, record.exit_code)
-        elif job.step == "solve":
-            status = RunResult.load(folder.run(job.name)).status
-            faults += [f"{label}: {status}"] * (status != CONVERGED)
-        faults += [f"{label}: {problem}" for problem in (record.problems if record else ())]
-    for fault in faults:
-        print(f"error: {fault}", file=sys.stderr)
-    return code if faults else 0
+    if (folder.root / "report.html").is_file():
+        print(*headline(folder.root), folder.root / "report.html", sep="\n")
 
 
 def _estimate(work: "Work", to_solve: list[str]) -> str:

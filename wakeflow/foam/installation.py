@@ -13,6 +13,10 @@ from pathlib import Path
 from wakeflow.errors import InputError, RunError
 
 OLDEST_VERSION = 1912
+_REFUSED_IN_PATHS = re.compile(r"""[\s"']""")
+_KILLING_SIGNALS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGXCPU)
+_LEAST_FREE_BYTES = 2**16
+_AFTER_A_FULL_DISK = "make room, and the same command resumes"
 _HOW_TO_INSTALL = (
     "Install OpenFOAM.com v1912 or later (Debian: apt-get install openfoam), or say how to load "
     "it with WAKEFLOW_OPENFOAM_BASHRC, WAKEFLOW_OPENFOAM_MODULE or WAKEFLOW_OPENFOAM_PREFIX."
@@ -33,25 +37,35 @@ class OpenFoam:
     ) -> str:
         """Run a program in `case` and return its output, which is also kept in `log.PROGRAM`."""
         log_file = case / f"log.{log or command[0]}"
-        arguments = [*self.prefix, *command]
+        seen_as, arguments = str(case.resolve()), list(command)
+        if _REFUSED_IN_PATHS.search(seen_as):
+            # OpenFOAM believes $PWD, and this one has no space or quote. mpirun would reset it.
+            arguments = ["env", "PWD=/proc/self/cwd", *arguments]
+        arguments = [*self.prefix, *arguments]
         if ranks > 1:
             launcher = shlex.split(self.launcher.replace("{ranks}", str(ranks)))
             arguments = [*launcher, *arguments, "-parallel"]
-        try:
-            with log_file.open("w") as stream:
-                code = subprocess.call(
-                    [*_end_with_parent(), *arguments],
-                    cwd=case,
-                    env={**self.environment, "PWD": str(case.resolve())},
-                    stdin=subprocess.DEVNULL,
-                    stdout=stream,
-                    stderr=subprocess.STDOUT,
-                )
-        except FileNotFoundError as error:
-            raise RunError(f"{error.filename} was not found. {_HOW_TO_INSTALL}") from None
+        if not shutil.which(arguments[0], path=self.environment.get("PATH")):
+            advice = "Install MPI, or set WAKEFLOW_MPI_LAUNCHER." if ranks > 1 else _HOW_TO_INSTALL
+            raise RunError(f"{arguments[0]} was not found. {advice}")
+        before = _saved_files(case)
+        with log_file.open("w") as stream:
+            code = subprocess.call(
+                [*_end_with_parent(), *arguments],
+                cwd=case,
+                env={**self.environment, "PWD": seen_as},
+                stdin=subprocess.DEVNULL,
+                stdout=stream,
+                stderr=subprocess.STDOUT,
+            )
+        if shutil.disk_usage(case).free < _LEAST_FREE_BYTES:
+            raise RunError(f"the disk that holds {case} is full; {_AFTER_A_FULL_DISK}")
         output = log_file.read_text(errors="replace")
         if code != 0:
             raise ProgramError(command[0], code, log_file, output)
+        for path in _saved_files(case) - before:
+            if not is_whole(path):
+                raise RunError(f"{path} was cut short, as by a full disk; {_AFTER_A_FULL_DISK}")
         return output
 
 
@@ -59,11 +73,28 @@ class ProgramError(RunError):
     """An OpenFOAM program that ended badly, with the tail of its log."""
 
     def __init__(self, program: str, code: int, log_file: Path, output: str) -> None:
-        self.overflowed = "sigFpe::sigHandler" in output or code == -signal.SIGFPE
-        ending = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
+        # A launcher or a container passes a signal on as an exit code of 128 and more.
+        number = -code if code < 0 else code - 128
+        self.overflowed = "sigFpe::sigHandler" in output or number == signal.SIGFPE
+        self.killed = number in _KILLING_SIGNALS and not self.overflowed
+        self.ending = f"{program} exited with code {code}"
+        if number in signal.valid_signals():
+            self.ending = f"{program} was ended by signal {number} ({signal.strsignal(number)})"
         lines = [line for line in output.splitlines() if not re.match(r"\s*(\[\d+\] )?#\d", line)]
         tail = "\n".join(f"    {line}" for line in lines[-20:])
-        super().__init__(f"{program} {ending}. The end of {log_file}:\n{tail}")
+        super().__init__(f"{self.ending}. The end of {log_file}:\n{tail}")
+
+
+def _saved_files(case: Path) -> set[Path]:
+    patterns = ("[0-9]*/*", "processor*/[0-9]*/*", "processor*/constant/polyMesh/*")
+    return {path for pattern in patterns for path in case.glob(pattern) if path.is_file()}
+
+
+def is_whole(path: Path) -> bool:
+    """Whether a file has OpenFOAM's closing line. It exits with 0 even when it could not write."""
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - 16, 0))
+        return stream.read().rstrip().endswith(b"*** //")
 
 
 def _end_with_parent() -> list[str]:
@@ -88,6 +119,8 @@ def find_openfoam() -> OpenFoam:
     environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT", "1")
     environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
     environment.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
+    # Open MPI would not count hardware threads as cores, which `--cores` does.
+    environment.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
     foam = OpenFoam(_version(banner.stdout + banner.stderr), environment, prefix)
     return replace(foam, launcher=os.environ.get("WAKEFLOW_MPI_LAUNCHER") or foam.launcher)
 

@@ -31,6 +31,7 @@ class Stepper:
         self.iteration = iteration
         self.seconds = 0.0
         self.residuals: list[dict[str, float]] = []
+        self._unfinished = case / "system" / "splitting"
         self._split_as_asked()
 
     def advance(
@@ -75,12 +76,15 @@ class Stepper:
     def gather(self) -> Path:
         """The folder of the present fields on the whole mesh."""
         if self._processors() and self.iteration:
-            self.foam.run(["reconstructPar", "-time", str(self.iteration), "-no-sets"], self.case)
+            self.foam.run(["reconstructPar", "-time", str(self.iteration), "-noSets"], self.case)
         return self.case / str(self.iteration)
 
     def remove_processors(self) -> None:
-        for folder in self._processors():
+        """Only after `gather`. The mark says that what is left of them must not be read."""
+        self._unfinished.touch()
+        for folder in self.case.glob("processor[0-9]*"):
             shutil.rmtree(folder)
+        self._unfinished.unlink()
 
     def _processors(self) -> list[Path]:
         count = len(list(self.case.glob("processor[0-9]*")))
@@ -88,20 +92,18 @@ class Stepper:
 
     def _split_as_asked(self) -> None:
         """Resume on any number of ranks, also from a split or a gathering that was cut short."""
-        unfinished = self.case / "system" / "splitting"
-        if not unfinished.exists():
+        if not self._unfinished.exists():
             self.drop_other_times()
-            if len(self._processors()) == self.ranks:
+            if self.ranks > 1 and len(self._processors()) == self.ranks:
                 return
             self.gather()
-        unfinished.touch()
-        for folder in self.case.glob("processor[0-9]*"):
-            shutil.rmtree(folder)
+        self.remove_processors()
         if self.ranks > 1:
+            self._unfinished.touch()
             write_decomposition(self.case, self.ranks)
             files.write_control(self.case, self.iteration, self.iteration + 1)
             self.foam.run(["decomposePar", "-time", str(self.iteration)], self.case)
-        unfinished.unlink()
+            self._unfinished.unlink()
 
     @cached_property
     def _parts(self) -> list[tuple[Path, Any]]:

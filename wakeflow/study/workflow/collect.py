@@ -85,8 +85,7 @@ def _failure(folder: ResultsFolder, step: str, name: str) -> str | None:
         return f"not finished: its {step} step was interrupted; run the same command again"
     if record.error is None:
         return None
-    line = record.error.splitlines()[0].split(". The end of ")[0]
-    return line if line.startswith("diverged") else f"failed: {line}"
+    return record.reason if record.reason.startswith("diverged") else f"failed: {record.reason}"
 
 
 def _completed(

@@ -1,16 +1,17 @@
 """The layout of a results folder, and its record of which jobs are done."""
 
-import fcntl
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from wakeflow.errors import InputError
 from wakeflow.files import write_json
+from wakeflow.study.workflow.locks import is_locked, locked
 
+WHOLE_STUDY = "study"
 _OUR_NAMES = (
     *("summary.csv", "profiles.csv", "scores.csv", "grid_convergence.csv", "manifest.json"),
     *("report.html", "figures", "meshes", "runs", "samples", "measurements", "simulations"),
@@ -39,16 +40,32 @@ class Job:
 
 @dataclass(frozen=True)
 class Record:
-    """How a job ended. With an `error` it is tried again by the next command."""
+    """How a job ended. With an `error` it is tried again by the next command.
+
+    A `skipped` job's error is only that of a job before it.
+    """
 
     identity: str
     error: str | None = None
     exit_code: int = 0
     problems: list[str] = field(default_factory=list)
+    skipped: bool = False
+
+    @property
+    def reason(self) -> str:
+        """The error in one line, without the tail of a log."""
+        return (self.error or "").split("\n")[0].split(". The end of ")[0]
 
 
 def record_path(step: str, name: str) -> str:
     return f".wakeflow/done/{step}/{name}.json"
+
+
+def log_path(step: str, name: str) -> str:
+    return f".wakeflow/logs/{step}/{name}.log"
+
+
+GOAL = record_path("report", WHOLE_STUDY)
 
 
 @dataclass(frozen=True)
@@ -86,10 +103,20 @@ class ResultsFolder:
     def job(self, step: str, name: str) -> Job:
         return Job(**self.read(f"jobs/{step}/{name}"))
 
+    def job_lock(self, step: str, name: str) -> Path:
+        return self.state / "locks" / step / name
+
+    def flow_in(self, run: str) -> str | None:
+        """The identity of the flow that a run's folder holds, finished or not."""
+        try:
+            return str(json.loads((self.run(run) / "versions.json").read_bytes())["flow"])
+        except (FileNotFoundError, ValueError, KeyError):
+            return None
+
     def record(self, step: str, name: str) -> Record | None:
         try:
             return Record(**self.read(f"done/{step}/{name}"))
-        except (FileNotFoundError, ValueError):
+        except (FileNotFoundError, ValueError, TypeError):
             return None
 
     def is_done(self, job: Job) -> bool:
@@ -116,13 +143,15 @@ class ResultsFolder:
     def claimed(self) -> Iterator[None]:
         """One command at a time. The system frees the lock however the command ends."""
         self.check_free()
-        self.state.mkdir(parents=True, exist_ok=True)
-        with (self.state / "lock").open("a") as lock:
+        with ExitStack() as stack:
             try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                stack.enter_context(locked(self.state / "lock", wait=False))
             except BlockingIOError:
                 raise InputError(
                     f"another wakeflow is working in {self.root}; wait for it, watch it with "
                     "`wakeflow status`, or give --out another folder"
                 ) from None
             yield
+
+    def is_claimed(self) -> bool:
+        return is_locked(self.state / "lock")

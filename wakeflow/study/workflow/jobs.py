@@ -1,15 +1,18 @@
 """Turn a plan into jobs. A job's identity holds all that its result depends on, and no more."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 from wakeflow import __version__
 from wakeflow.files import checksum
+from wakeflow.rotor import RotorSpec, load_rotor
 from wakeflow.study.flow import layout_of
 from wakeflow.study.instruments import instrument
 from wakeflow.study.keys.evidence import External
@@ -17,13 +20,11 @@ from wakeflow.study.keys.study import Study
 from wakeflow.study.measured import campaigns_of
 from wakeflow.study.plan import Plan, Run
 from wakeflow.study.sweep import digest, safe_name
-from wakeflow.study.workflow.folder import Job
+from wakeflow.study.workflow.folder import WHOLE_STUDY, Job
 from wakeflow.wake import Station
 
 # Raise it with any change to the model or its numerics, so that stored runs are solved again.
 PHYSICS_VERSION = 1
-
-WHOLE_STUDY = "study"
 
 
 def stations_of(study: Study) -> list[Station]:
@@ -40,6 +41,7 @@ class JobList:
         self.inputs: dict[str, str] = {}
         self._checksum = cache(self._read_checksum)
         self._checksum(plan.path)
+        self._rotors: dict[str, str] = {}
         self._jobs: dict[str, Job] = {}
         study = _settings(plan.study)
         self._reductions = {
@@ -109,8 +111,9 @@ class JobList:
             products = (f"samples/{name}/profiles.csv",)
             self._add("sample", name, stations, settings | extra, [solve, self._measure], products)
         if study.dynamics:
-            keys = ("dynamics", "air", "inflow", "rotors", "turbines")
-            depends_on = [self._content(getattr(study, key)) for key in keys]
+            depends_on = self._content(
+                [study.dynamics, study.air, study.inflow, self._turbines(study)]
+            )
             products = (f"simulations/{name}/summary.csv",)
             self._add("simulate", name, depends_on, settings, [solve] if solve else [], products)
         return solve
@@ -143,7 +146,7 @@ class JobList:
             [
                 study.air,
                 study.inflow,
-                [(t, study.rotors[t.rotor]) for t in study.turbines],
+                self._turbines(study),
                 study.arm and study.arm.model_copy(update={"stations": None}),
                 [model.rotor, model.closure, model.rotor_turbulence],
                 dict(model.resolved_closure().constants),
@@ -151,6 +154,22 @@ class JobList:
                 study.dynamics if is_controlled else None,
             ]
         )
+
+    def _turbines(self, study: Study) -> list[Any]:
+        """Each turbine with its rotor, whatever that is named."""
+        return [{**dict(t), "rotor": self._rotor(study.rotors[t.rotor])} for t in study.turbines]
+
+    def _rotor(self, spec: RotorSpec) -> str:
+        """Polars that no section uses do not count; those that a blade file points to do."""
+        key = spec.model_dump_json()
+        if key not in self._rotors:
+            settings, read = self._content(spec), None
+            if spec.has_blades:
+                rotor = load_rotor(spec)
+                read = json.dumps(asdict(rotor) | {"notes": None}, default=_rounded)
+                settings["polars"] = [settings["polars"].get(name) for name in rotor.polars]
+            self._rotors[key] = digest([settings, read])
+        return self._rotors[key]
 
     def _content(self, value: Any) -> Any:
         """Settings with each file replaced by its checksum, so a moved study is still the same."""
@@ -165,6 +184,11 @@ class JobList:
     def _read_checksum(self, path: Path) -> str:
         self.inputs[str(path)] = checksum(path)
         return self.inputs[str(path)]
+
+
+def _rounded(values: np.ndarray) -> Any:
+    """The last digits of a computed polar differ between machines."""
+    return (np.round(values, 7) + 0.0).tolist()
 
 
 def _settings(study: Study) -> dict[str, Any]:

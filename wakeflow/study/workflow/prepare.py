@@ -14,8 +14,8 @@ from wakeflow.study.measured import campaigns_of
 from wakeflow.study.overrides import value_at
 from wakeflow.study.plan import Plan
 from wakeflow.study.sweep import digest
-from wakeflow.study.workflow.folder import Job, ResultsFolder, record_path
-from wakeflow.study.workflow.jobs import WHOLE_STUDY, JobList, stations_of
+from wakeflow.study.workflow.folder import WHOLE_STUDY, Job, ResultsFolder
+from wakeflow.study.workflow.jobs import JobList, stations_of
 from wakeflow.wake import ProfileFile
 
 _LIBRARIES = ("wakeflow", "snakemake", "foamlib", "gmsh", "pyvista", "numpy", "scipy", "pandas")
@@ -68,13 +68,25 @@ class Work:
             "plan",
             {
                 "format": 1,
-                "goal": record_path("report", WHOLE_STUDY),
                 "needs": {job.record: job.needs for job in self.jobs},
                 "costs": {name: asdict(cost) for name, cost in self.costs.items()},
-                "runs": [run.name for run in self.plan.runs],
+                "runs": self._runs(),
             },
         )
         return pending
+
+    def _runs(self) -> dict[str, dict[str, Any]]:
+        """What `wakeflow status` needs to know of each run."""
+        runs: dict[str, dict[str, Any]] = {
+            run.name: {"steps": [], "flow": None, "aim": None} for run in self.plan.runs
+        }
+        for job in self.jobs:
+            if job.step in ("solve", "sample", "simulate") and job.name in runs:
+                runs[job.name]["steps"].append(job.step)
+            if job.step == "solve":
+                aim = job.settings["study"]["solver"]["tolerance"]
+                runs[job.name] |= {"flow": job.settings["flow"], "aim": aim}
+        return runs
 
 
 def _manifest(plan: Plan, inputs: dict[str, str]) -> dict[str, Any]:

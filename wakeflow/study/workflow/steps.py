@@ -1,19 +1,14 @@
-"""What each job does. A job that fails records why, so the others and the report still run."""
+"""What each job does."""
 
-import json
 import shutil
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
 from wakeflow import __version__
-from wakeflow.errors import RunError, WakeflowError
+from wakeflow.errors import RunError
 from wakeflow.files import atomic_path, read_csv, write_csv, write_json
 from wakeflow.foam.installation import find_openfoam
 from wakeflow.foam.result import CONVERGED, RESULT_FILE, RunResult
@@ -23,58 +18,12 @@ from wakeflow.study.instruments import instrument
 from wakeflow.study.keys.evidence import External
 from wakeflow.study.keys.study import Study
 from wakeflow.study.measured import PROFILE_TEXT, campaigns_of, measured_profiles
-from wakeflow.study.workflow.folder import Job, Record, ResultsFolder
+from wakeflow.study.workflow.folder import ResultsFolder
 from wakeflow.study.workflow.jobs import stations_of
+from wakeflow.study.workflow.task import SkippedError, Task, task
 from wakeflow.wake import Station
 
-_SECONDS_BETWEEN_NEWS = 10.0
-
 _openfoam = cache(find_openfoam)
-
-
-@dataclass
-class Task:
-    """A job under way."""
-
-    folder: ResultsFolder
-    job: Job
-    cores: int
-    problems: list[str] = field(default_factory=list)
-    _last_news: float = field(default_factory=time.monotonic)
-
-    @cached_property
-    def study(self) -> Study:
-        return Study.model_validate(self.job.settings["study"])
-
-    def say(self, message: str) -> None:
-        sys.stderr.write(f"{self.job.step} {self.job.name}: {message}\n")
-
-    def progress(self, message: str) -> None:
-        if time.monotonic() - self._last_news > _SECONDS_BETWEEN_NEWS or "iteration" not in message:
-            self._last_news = time.monotonic()
-            self.say(message)
-
-    def require(self, step: str, name: str) -> None:
-        record = self.folder.record(step, name)
-        if record is None or record.error:
-            raise RunError(f"its {step} step failed")
-
-
-@contextmanager
-def task(root: Path | str, step: str, name: str, cores: int = 1) -> Iterator[Task]:
-    """Record how the enclosed work ends."""
-    folder = ResultsFolder(Path(root))
-    work = Task(folder, folder.job(step, name), cores)
-    try:
-        yield work
-        record = Record(work.job.identity, problems=work.problems)
-    except WakeflowError as error:
-        record = Record(work.job.identity, str(error), error.exit_code)
-    except OSError as error:
-        record = Record(work.job.identity, f"{error.filename or root}: {error.strerror}", 1)
-    if record.error:
-        work.say(f"failed: {record.error}")
-    folder.save_record(work.job, record)
 
 
 def perform(root: Path | str, step: str, name: str, cores: int = 1) -> None:
@@ -106,8 +55,10 @@ def _solve(work: Task) -> None:
     study, case = work.study, work.folder.run(work.job.name)
     (case / RESULT_FILE).unlink(missing_ok=True)
     work.require("mesh", work.job.settings["mesh"])
+    if any(turbine.loads == "measured" for turbine in study.turbines):
+        work.require("reduce", "pressure")
     mesh, foam = work.folder.mesh(work.job.settings["mesh"]), _openfoam()
-    _adopt(case, work.job.settings["flow"], foam.version)
+    _adopt(work, foam.version)
     write_json(case / "settings.json", work.job.settings["study"])
     work.say(f"solving on {work.cores} rank{'s' * (work.cores > 1)}")
     if study.model.rotor == "disk":
@@ -124,16 +75,18 @@ def _solve(work: Task) -> None:
     work.say(f"{result.status} ({result.iterations} iterations, {result.solver_seconds:.0f} s)")
 
 
-def _adopt(case: Path, flow_identity: str, openfoam: int) -> None:
+def _adopt(work: Task, openfoam: int) -> None:
     """Drop a checkpoint that belongs to other settings, before naming the new ones."""
     from wakeflow.foam.checkpoint import CHECKPOINT_FILE
 
-    path = case / "versions.json"
-    if not path.is_file() or json.loads(path.read_text(encoding="utf-8"))["flow"] != flow_identity:
+    case, flow_identity = work.folder.run(work.job.name), work.job.settings["flow"]
+    if work.folder.flow_in(work.job.name) != flow_identity:
         for name in (CHECKPOINT_FILE, "history.csv", "residuals.csv", "source_table.csv"):
             (case / name).unlink(missing_ok=True)
+    for half_written in list(case.rglob(".partial-*")):
+        half_written.unlink()
     versions = {"wakeflow": __version__, "openfoam": f"v{openfoam}"}
-    write_json(path, {"format": 1, **versions, "flow": flow_identity})
+    write_json(case / "versions.json", {"format": 1, **versions, "flow": flow_identity})
 
 
 def _write_bem_table(study: Study, result: RunResult, path: Path) -> None:
@@ -220,7 +173,7 @@ def _simulate(work: Task) -> None:
 
     name = work.job.name
     if work.study.tunnel and not _converged(work.folder, name):
-        raise RunError("its flow did not converge")
+        raise SkippedError("its flow did not converge")
     work.say("simulating")
     simulate(
         work.study,

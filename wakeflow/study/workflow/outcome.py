@@ -1,0 +1,46 @@
+"""After Snakemake: account for the jobs that it lost, and list all that is unsound."""
+
+from collections.abc import Iterator
+
+from wakeflow.foam.result import CONVERGED, RunResult
+from wakeflow.study.workflow.folder import Job, Record, ResultsFolder, log_path
+
+
+def record_losses(folder: ResultsFolder, jobs: list[Job]) -> list[Job]:
+    """Record as failed the jobs that left no record, and return those that waited for them."""
+    missing = {job.record: job for job in jobs if folder.record(job.step, job.name) is None}
+    waiting = []
+    for job in missing.values():
+        if any(need in missing for need in job.needs):
+            waiting.append(job)
+        else:
+            error = (
+                "it was killed, cancelled, refused or out of time on every try; the same command "
+                f"resumes it. Its log is {log_path(job.step, job.name)}"
+            )
+            folder.save_record(job, Record(job.identity, error, 1))
+    return waiting
+
+
+def faults_of(folder: ResultsFolder, jobs: list[Job]) -> tuple[list[str], int]:
+    """A line for each thing that is unsound, and the exit code."""
+    faults, code = [], 0
+    for job in jobs:
+        record = folder.record(job.step, job.name)
+        if found := [f"{job.step} {job.name}: {fault}" for fault in _faults(folder, job, record)]:
+            code = max(code, 1, record.exit_code if record else 1)
+            faults += [] if record and record.skipped else found
+    return faults, code
+
+
+def _faults(folder: ResultsFolder, job: Job, record: Record | None) -> Iterator[str]:
+    if record is None or record.identity != job.identity:
+        yield "not finished; run the same command again"
+        return
+    if record.error:
+        yield record.reason
+    elif job.step == "solve":
+        status = RunResult.load(folder.run(job.name)).status
+        if status != CONVERGED:
+            yield status
+    yield from record.problems
