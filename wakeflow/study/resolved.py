@@ -44,7 +44,7 @@ def mesh_identity(study: Study) -> dict[str, Any]:
 
 def estimate(study: Study) -> tuple[int, float]:
     """The cells, and the core seconds of meshing and solving."""
-    cells, setup = _sizing(study).estimated_cells(), _setup(study)
+    cells, setup = _sizing(study).estimated_cells(), setup_of(study)
     iterations = _USUAL_ITERATIONS
     if setup.flow.closure.solves_stresses:
         iterations += _USUAL_ITERATIONS // 2 + PRECURSOR_ITERATIONS
@@ -65,7 +65,7 @@ def solve(
     progress: Progress = lambda message: None,
 ) -> RunResult:
     """Solve in `run_folder`, from its checkpoint if it has one."""
-    return solve_blades(_setup(study), mesh_folder, run_folder, foam, ranks, progress)
+    return solve_blades(setup_of(study), mesh_folder, run_folder, foam, ranks, progress)
 
 
 def _digest(value: Any) -> Any:
@@ -74,7 +74,7 @@ def _digest(value: Any) -> Any:
     return value
 
 
-def _setup(study: Study) -> ResolvedSetup:
+def setup_of(study: Study) -> ResolvedSetup:
     omegas = []
     for index, turbine in enumerate(study.turbines):
         for key in ("thrust_coefficient", "loads", "load_curve"):

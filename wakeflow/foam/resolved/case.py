@@ -77,7 +77,9 @@ def solver_name(setup: ResolvedSetup) -> str:
 
 
 def _turbulence(setup: ResolvedSetup) -> dict[str, Any]:
-    entries = setup.flow.closure.properties(has_walls=True)
+    # LRR's wall reflection grows as eddy size over wall distance, and OpenFOAM does not cap it.
+    # Where the inflow's large eddies meet a leading edge it is hundreds of times too strong.
+    entries = setup.flow.closure.properties(has_walls=False)
     if setup.flow.closure.solves_stresses:
         # Ahead of a stagnation point a normal stress is clipped. At OpenFOAM's floor of 1e-15,
         # epsilon/k there swamps the residual, and the linear solver stops before it has begun.
@@ -95,6 +97,9 @@ def _boundary(name: str, at_inlet: Any, setup: ResolvedSetup) -> dict[str, Any]:
     for patch in solids:
         conditions[patch] = common.boundary_condition(name, patch, at_inlet, walled)
         conditions[patch] |= _SOLID_WALL.get(name, {})
+        if setup.sliding and name == "R":
+            # The usual condition switches on the flux, whose sign is round-off on a moving mesh.
+            conditions[patch] = {"type": "kqRWallFunction", "value": conditions[patch]["value"]}
     if setup.sliding:
         for machine in scene.machines:
             conditions |= {side: {"type": "cyclicAMI"} for side in machine.interfaces}
@@ -136,13 +141,10 @@ def _rotation(centre: tuple[float, float, float], omega: float) -> dict[str, Any
 
 
 def _schemes(sliding: bool) -> dict[str, Any]:
-    """The disk's schemes, with the gradient limited in the cut cells beside the walls."""
+    """The disk's schemes, with the velocity's gradient limited too, in the cut cells beside the walls."""
     entries = schemes()
     entries["gradSchemes"]["limited"] = ("cellLimited", "Gauss", "linear", 1)
     entries["divSchemes"]["div(phi,U)"] = ("bounded", "Gauss", "linearUpwind", "limited")
-    # Second-order convection turns k and epsilon negative in those cells, and they run away.
-    for name in _TURBULENCE:
-        entries["divSchemes"][f"div(phi,{name})"] = ("bounded", "Gauss", "upwind")
     if sliding:
         # Second order in time for the flow; first for the turbulence, which must stay positive.
         entries["ddtSchemes"] = {"default": "backward"}
@@ -151,7 +153,7 @@ def _schemes(sliding: bool) -> dict[str, Any]:
 
 
 def _solution(setup: ResolvedSetup) -> dict[str, Any]:
-    momentum, turbulence = (0.6, 0.3) if setup.cautious else (0.85, 0.7)
+    momentum, turbulence = (0.6, 0.3) if setup.cautious else (0.8, 0.6)
     relaxed = {"momentum_relaxation": momentum, "turbulence_relaxation": turbulence}
     entries = solution(replace(numerics_for(setup.flow.closure, 0), **relaxed))
     if not setup.sliding:

@@ -133,7 +133,7 @@ def _save_geometry(scene: Scene, folder: Path) -> None:
     with atomic_path(folder / "cells.npz") as path:
         np.savez(path, format=1, centres=centres, inlet_heights=inlet[:, 2])
     rotor = scene.machines[0].rotor
-    beside_faces = np.add(rotor.centre, 1e-3 * rotor.mean_chord)
+    beside_faces = np.add(rotor.centre, (0.0, 0.014 * rotor.radius, 0.0))
     with atomic_path(folder / "mesh_cut.npz") as path:
         cross, side = _cut(cells, "x", beside_faces), _cut(cells, "y", beside_faces)
         np.savez(path, format=1, cross=cross[..., [1, 2]], side=side[..., [0, 2]])

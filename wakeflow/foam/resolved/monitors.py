@@ -23,28 +23,27 @@ _PROBE_OFFSETS = (-0.43, -0.21, 0.01, 0.22, 0.44)
 
 def function_objects(setup: ResolvedSetup) -> dict[str, Any]:
     scene = setup.scene
-    objects: dict[str, Any] = {
-        machine.patch: _forces([machine.patch], machine.rotor.centre, setup) | {"writeFields": True}
-        for machine in scene.machines
-    }
+    objects: dict[str, Any] = {}
+    for machine in scene.machines:
+        totals = _forces([machine.patch], machine.rotor.centre, setup)
+        objects[machine.patch] = totals
+        # Apart from the totals, which are written at every step.
+        by_face = {"writeFields": True, "writeToFile": False, "writeControl": "writeTime"}
+        objects[machine.face_loads] = totals | by_face
     walls = [*named_solids(scene.machines, scene.arm), *setup.flow.wall_patches]
     objects["walls"] = _forces(walls, (0.0, 0.0, 0.0), setup)
     for end in ("inlet", "outlet"):
         objects[f"{end}_momentum"] = _over_patch(end, "weightedSum", "U") | {"weightField": "phi"}
         objects[f"{end}_pressure"] = _over_patch(end, "areaIntegrate", "p")
-    objects["wake"] = {
-        "type": "probes",
-        "libs": ['"libsampling.so"'],
-        "fields": ["U"],
-        "probeLocations": _probes(setup),
-    }
     objects["yPlus"] = {"type": "yPlus", "executeControl": "writeTime", **_AT_SAVES}
     if setup.sliding:
-        del objects["wake"]  # probes are sought anew whenever the mesh moves, which is slow
         for side in (side for machine in scene.machines for side in machine.interfaces):
             objects[f"{side}_net"] = _over_patch(side, "sum", "phi")
             objects[f"{side}_gross"] = _over_patch(side, "sumMag", "phi")
         objects |= _averages(setup) if setup.averaged_steps else {}
+    else:
+        probes = {"type": "probes", "libs": ['"libsampling.so"'], "fields": ["U"]}
+        objects["wake"] = probes | {"probeLocations": _probes(setup)}
     return objects
 
 
@@ -94,7 +93,7 @@ def _averages(setup: ResolvedSetup) -> dict[str, Any]:
     objects: dict[str, Any] = {}
     if not setup.flow.closure.solves_stresses:
         objects["stresses"] = {"type": "turbulenceFields", "fields": ["R"], **window}
-    loads = [f"{m.patch}:{kind}" for m in setup.scene.machines for kind in ("force", "moment")]
+    loads = [f"{m.face_loads}:{kind}" for m in setup.scene.machines for kind in ("force", "moment")]
     fields = [
         (name, {"mean": True, "prime2Mean": name == "U", "base": "iteration"})
         for name in ("U", "p", modelled_stress_field(setup), *loads)

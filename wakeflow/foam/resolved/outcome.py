@@ -113,6 +113,8 @@ def _mesh_doubts(details: dict[str, Any]) -> list[str]:
 
 def _flow_doubts(setup: ResolvedSetup, verdict: Verdict, flow: Flow) -> list[str]:
     notes = ["diverged at first, solved with safer numerics"] if setup.cautious else []
+    if setup.flow.closure.model == "LRR":
+        notes.append("LRR runs without wall reflection on resolved blades")
     ambient, first = setup.flow.ambient, setup.scene.machines[0].rotor
     if not setup.sliding and verdict.swing > 0.01:
         notes.append(f"the frozen rotor's thrust swings by {verdict.swing:.1%}: try a sliding mesh")

@@ -24,6 +24,11 @@ class Machine:
         return f"rotor_{self.number}"
 
     @property
+    def face_loads(self) -> str:
+        """What the fields of force and moment on the rotor's faces are named after."""
+        return f"faces_{self.number}"
+
+    @property
     def zone(self) -> str:
         return f"zone_{self.number}"
 
@@ -52,6 +57,10 @@ class Scene:
     height: float
     machines: tuple[Machine, ...]
     arm: Column | None = None
+
+    def __post_init__(self) -> None:
+        for machine in self.machines:
+            self.zone(machine)  # refuses a crowded scene now, and not when it is meshed
 
     def zone(self, machine: Machine) -> Zone:
         """The rotating zone: as roomy as the walls and the other solids allow."""

@@ -83,6 +83,8 @@ class _Solver:
                 return self._settle(self._open(setup, folder))
             except DivergenceError:
                 self.progress("diverged; starting again with safer numerics")
+                if (log := folder / "log.simpleFoam").is_file():
+                    log.replace(folder / "log.diverged")
         return self._settle(cautious)
 
     def _settle(self, stage: Stage) -> tuple[Stage, Verdict]:

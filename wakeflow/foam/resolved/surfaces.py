@@ -35,7 +35,7 @@ def spanwise_loads(patch: Any, machine: Machine) -> pd.DataFrame:
     rotor = machine.rotor
 
     def axial_part(kind: str) -> Array:
-        name = f"{machine.patch}:{kind}"
+        name = f"{machine.face_loads}:{kind}"
         return np.asarray(patch.cell_data.get(f"{name}Mean", patch.cell_data[name]))[:, 0]
 
     radii = np.hypot(*(np.asarray(patch.points, dtype=float) - rotor.centre)[:, 1:].T)

@@ -10,6 +10,7 @@ from typing import Any
 
 import meshio
 import numpy as np
+import pyvista as pv
 from numpy.typing import NDArray
 
 from wakeflow.errors import RunError
@@ -175,4 +176,7 @@ def _mesh(gmsh: Any, smallest: float, largest: float) -> Surface:
     position = np.zeros((int(tags.max()) + 1, 3))
     position[tags] = coordinates.reshape(-1, 3) / _MM
     used, triangles = np.unique(gmsh.model.mesh.getElementsByType(2)[1], return_inverse=True)
-    return Surface(position[used], triangles.reshape(-1, 3).astype(np.int64))
+    # gmsh now and then meshes one face of a loft inside out.
+    oriented = pv.PolyData.from_regular_faces(position[used], triangles.reshape(-1, 3))
+    oriented = oriented.compute_normals(auto_orient_normals=True, non_manifold_traversal=False)
+    return Surface(np.array(oriented.points), np.array(oriented.regular_faces, dtype=np.int64))

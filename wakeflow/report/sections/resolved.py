@@ -1,0 +1,68 @@
+"""Resolved blades: the mesh that was reached, and views of the flow."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wakeflow.foam.resolved.outcome import DETAILS_FILE
+from wakeflow.report.results import load_results
+from wakeflow.report.section import FigureItem, Section, TableItem
+from wakeflow.report.views import RunViews
+
+_MOST_RUNS_DRAWN = 3
+_MESH = {
+    "preset": "Preset",
+    "cells": "Cells",
+    "hexahedra": "Hexahedra",
+    "max_non_orthogonality": "Worst non-orthogonality (°)",
+    "max_skewness": "Worst skewness",
+    "cells_per_chord": "Cells a chord",
+    "layers_wanted": "Layers",
+    "layer_coverage": "Share of layers made",
+    "y_plus_mean": "Mean y+",
+    "y_plus_95": "y+ of 95 % of the area",
+}
+_SLIDING = {
+    "revolutions": "Revolutions",
+    "averaged_revolutions": "Of these, averaged",
+    "steps_per_revolution": "Steps a revolution",
+    "drift": "Change of the loads in the last revolution",
+    "interface_error": "Share of the flow lost at the interface",
+}
+_TEXT = (
+    "Thrust and torque are the pressure and friction on blades and hub. Walls follow Spalding's "
+    "law, which holds at any y+. A frozen rotor stands with one blade up, and its near wake "
+    "depends on that. A sliding mesh is averaged over whole revolutions, and its stresses are the "
+    "modelled plus the resolved ones, as a hot wire sees them. The views show one instant."
+)
+
+
+def section(results: Path) -> Section | None:
+    loaded = load_results(results)
+    paths = {run.name: results / "runs" / run.name / DETAILS_FILE for run in loaded.runs}
+    runs = [run for run in loaded.runs if paths[run.name].is_file()]
+    if not runs:
+        return None
+    labels = [loaded.run_label(run) + ("" if run.converged else " (not converged)") for run in runs]
+    rows: list[dict[str, Any]] = [
+        json.loads(paths[r.name].read_text(encoding="utf-8")) for r in runs
+    ]
+    details = pd.DataFrame(rows, index=pd.Index(labels, name="Run"))
+    tables = [TableItem("mesh", "The mesh, and y+ on the rotors.", _headed(details, _MESH))]
+    if "revolutions" in details:
+        sliding = _headed(details[details["revolutions"].notna()], _SLIDING)
+        tables.append(TableItem("sliding", "The sliding-mesh runs.", sliding))
+    figures: list[FigureItem] = []
+    primary = [(run, label) for run, label in zip(runs, labels, strict=True) if run.is_primary]
+    for run, label in sorted(primary, key=lambda pair: not pair[0].converged)[:_MOST_RUNS_DRAWN]:
+        for item in RunViews(results / "runs" / run.name, loaded.study(run.name)).figures():
+            name, caption = f"{item.name}-{run.name}", f"{label}. {item.caption}"
+            figures.append(replace(item, name=name, caption=caption))
+    return Section("Resolved blades", [_TEXT], figures, tables)
+
+
+def _headed(details: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
+    return details[list(headings)].rename(columns=headings).reset_index()
