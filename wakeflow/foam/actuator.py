@@ -13,8 +13,8 @@ from wakeflow.foam.soundness import Flow
 from wakeflow.rotor.disk import DiskFlow, DiskLoads, Rings
 
 # Standard deviation of the force along the axis, in diameters. It is the same on every mesh that
-# resolves it, so refining the mesh does not change the model.
-_THICKNESS = 0.03
+# resolves it, so refining the mesh does not change the model. A thinner disk makes wiggles.
+_THICKNESS = 0.05
 # Outer radii, over the tip's, of the rings that each share one source of turbulence.
 _ZONE_RADII = (0.35, 0.85, 1.0)
 
@@ -29,7 +29,7 @@ class Actuator:
         radius = np.hypot(offset[:, 1], offset[:, 2])
         inside = np.flatnonzero(radius < tip)
         nearest = inside[np.argmin(np.abs(offset[inside, 0]))]
-        sigma = max(_THICKNESS * 2 * tip, 0.8 * grid.thickness[nearest])
+        sigma = max(_THICKNESS * 2 * tip, 1.3 * grid.thickness[nearest])
         self.cells = inside[np.abs(offset[inside, 0]) < 3 * sigma]
         along, across = offset[self.cells, 0], offset[self.cells, 1:]
 
@@ -52,7 +52,7 @@ class Actuator:
         self._off_axis = self._lever > 0.25 * np.sqrt(areas)
 
         ring = np.searchsorted(np.array(_ZONE_RADII) * tip, radius[self.cells])
-        near = np.abs(along) < 2 * sigma
+        near = np.abs(along) < 1.5 * sigma
         used = np.unique(ring)
         self.core = Zone.of(name, self.cells[near], grid)
         self.zones = [Zone.of(f"{name}Ring{i}", self.cells[near & (ring == i)], grid) for i in used]

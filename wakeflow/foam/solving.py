@@ -24,6 +24,7 @@ from wakeflow.foam.soundness import (
     Flow,
     change_to_come,
     field_change,
+    swings,
     unphysical,
     unrealisable_share,
 )
@@ -35,8 +36,6 @@ _WHAT_TO_TRY = (
     "Try a finer mesh, a longer tunnel behind the last rotor, a lower thrust or more inflow "
     "turbulence; if the closure's constants were changed, try its defaults."
 )
-# Strides after which loads that still swing, as they can in stall, take half steps.
-_PATIENCE = 20
 
 
 def solve_disks(
@@ -101,6 +100,7 @@ class _Attempt:
         wanted = self.forcing.first_guess(flow.velocity)
         if state.iteration:
             wanted = self._respond(flow, state.loading(wanted, flow.velocity))
+        errors = (np.inf, np.inf)
         while True:
             applied, before = wanted, flow
             stride = self._stride()
@@ -109,30 +109,33 @@ class _Attempt:
             if fault := unphysical(flow, setup, final=False):
                 raise DivergenceError(f"at iteration {self.stepper.iteration} {fault}")
             wanted = self._respond(flow, applied)
-            load_change = self.forcing.load_change(applied, wanted) / self._relaxation()
+            load_change = self.forcing.load_change(applied, wanted) / self.numerics.load_relaxation
             change = field_change(before, flow, setup.ambient.speed) * self.numerics.stride / stride
             self._record(applied, change, load_change)
-            left = max(change_to_come([row["field_change"] for row in state.history]), load_change)
+            changes = [row["field_change"] for row in state.history]
+            if state.attempt + 1 < ATTEMPTS and swings(changes, setup.tolerance):
+                raise DivergenceError(f"at iteration {state.iteration} it still swings")
+            left = max(change_to_come(changes), load_change)
             self.progress(
                 f"iteration {state.iteration}: change to come {min(left, 1):.1e}, "
                 f"aim {setup.tolerance:.0e}"
             )
             out_of_iterations = state.iteration >= setup.max_iterations
             if left < setup.tolerance or out_of_iterations:
-                errors = self._balance_errors(applied, flow)
-                # Further iterations can mend the balance only while the flow still changes.
-                hopeless = left < 0.02 * setup.tolerance or out_of_iterations
-                if max(errors) < 0.7 * BALANCE_LIMIT or hopeless:
+                earlier, errors = errors, self._balance_errors(applied, flow)
+                # What further iterations do not mend is the mesh's error.
+                mending = [
+                    now > 0.7 * BALANCE_LIMIT and abs(now - then) > 0.05 * BALANCE_LIMIT
+                    for now, then in zip(errors, earlier, strict=True)
+                ]
+                if out_of_iterations or not any(mending):
                     return self._finish(applied, flow, left, errors)
 
     def _stride(self) -> int:
         return max(min(self.numerics.stride, self.setup.max_iterations - self.stepper.iteration), 1)
 
-    def _relaxation(self) -> float:
-        return self.numerics.load_relaxation * (1 if len(self.state.history) < _PATIENCE else 0.5)
-
     def _respond(self, flow: Flow, applied: Loading) -> Loading:
-        return self.forcing.respond(flow.velocity, applied, self._relaxation())
+        return self.forcing.respond(flow.velocity, applied, self.numerics.load_relaxation)
 
     def _sources(self, loading: Loading, flow: Flow) -> tuple[Array, list[ZoneSource]]:
         acceleration, responses = self.forcing.momentum(loading)
@@ -142,11 +145,7 @@ class _Attempt:
         return acceleration / files.FORCE_RATE, self.hold.sources + responses + shed
 
     def _read_flow(self) -> Flow:
-        closure = self.setup.closure
-        velocity, energy, scale = (self.stepper.read(name) for name in ("U", *closure.fields))
-        if closure.solves_stresses:
-            return Flow(velocity, 0.5 * energy[:, [0, 3, 5]].sum(axis=1), scale, energy)
-        return Flow(velocity, energy, scale / closure.scale_from(energy, 1.0))
+        return Flow.read(self.setup.closure, self.stepper.read)
 
     def _record(self, applied: Loading, field_change: float, load_change: float) -> None:
         state = self.state

@@ -1,14 +1,17 @@
 """Whether a flow is physical, and whether it has settled."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from wakeflow.foam.closures import Closure
 from wakeflow.foam.grid import Array
 from wakeflow.foam.setup import FlowSetup
 
 # The most by which the domain's momentum balance may differ from the reported loads.
 BALANCE_LIMIT = 0.01
+_STRIDES_COMPARED = 4
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,14 @@ class Flow:
     k: Array
     epsilon: Array
     stresses: Array | None = None
+
+    @classmethod
+    def read(cls, closure: Closure, field: Callable[[str], Array]) -> "Flow":
+        """From a function that gives a saved field by its name."""
+        velocity, energy, scale = map(field, ("U", *closure.fields))
+        if closure.solves_stresses:
+            return cls(velocity, 0.5 * energy[:, [0, 3, 5]].sum(axis=1), scale, energy)
+        return cls(velocity, energy, scale / closure.scale_from(energy, 1.0))
 
 
 def unphysical(flow: Flow, setup: FlowSetup, *, final: bool) -> str | None:
@@ -60,3 +71,12 @@ def change_to_come(changes: list[float]) -> float:
         return np.inf
     ratio = min(changes[-1] / max(changes[-2], 1e-300), 0.75)
     return changes[-1] * max(ratio / (1 - ratio), 0.5)
+
+
+def swings(changes: list[float], tolerance: float) -> bool:
+    """Whether the flow has gone on changing, no less than before, for many strides."""
+    if len(changes) < 3 * _STRIDES_COMPARED:
+        return False
+    lately = changes[-_STRIDES_COMPARED:]
+    before = changes[-2 * _STRIDES_COMPARED : -_STRIDES_COMPARED]
+    return min(lately) > max(0.7 * min(before), tolerance / 3)

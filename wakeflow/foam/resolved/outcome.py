@@ -55,7 +55,7 @@ def conclude(stage: Stage, verdict: Verdict) -> RunResult:
     write_json(case / DETAILS_FILE, {"format": 1, **details})
     files.write_control(case, setup, 0, state.step)
     write_allrun(case, _ALLRUN.format(solver=files.solver_name(setup)))
-    flow = _read_flow(stage)
+    flow = Flow.read(setup.flow.closure, stage.read)
     # The air passes a blade far faster than it enters the tunnel.
     at_blade = replace(setup.flow, ambient=replace(setup.flow.ambient, speed=setup.blade_speed))
     fault = unphysical(flow, at_blade, final=True)
@@ -69,14 +69,6 @@ def conclude(stage: Stage, verdict: Verdict) -> RunResult:
         momentum_error=verdict.momentum_error,
         notes=[*_mesh_doubts(details), *_flow_doubts(setup, verdict, flow)],
     )
-
-
-def _read_flow(stage: Stage) -> Flow:
-    closure = stage.setup.flow.closure
-    velocity, energy = stage.read("U"), stage.read(closure.energy_field)
-    if closure.solves_stresses:
-        return Flow(velocity, 0.5 * energy[:, [0, 3, 5]].sum(axis=1), energy)
-    return Flow(velocity, energy)
 
 
 def _blank_rotating_means(stage: Stage, final: Path) -> None:
