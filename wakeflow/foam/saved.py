@@ -1,7 +1,9 @@
 """Read a saved flow, ours or another's, without writing to it: an OpenFOAM case or a VTK file."""
 
+import os
 import re
 import tempfile
+import threading
 from collections.abc import Set
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,8 @@ from wakeflow.foam.result import RESULT_FILE, RunResult
 
 # Named one by one, since pyvista would also load a pickle.
 _VTK_SUFFIXES = (".vtk", ".vtu", ".vtm", ".vti", ".vtr", ".vts", ".vtp", ".pvtu", ".vtkhdf")
+# VTK has one channel for the complaints of all threads.
+_LOCK = threading.Lock()
 _TIME = re.compile(r"[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?")
 
 
@@ -30,7 +34,8 @@ def check_source(source: Path) -> None:
 def read_flow(source: Path, fields: Set[str]) -> Any:
     """The mesh with its fields at the points. Of a case, only `fields` are read."""
     check_source(source)
-    return _read_case(source, fields) if source.is_dir() else _read_file(source)
+    with _LOCK:
+        return _read_case(source, fields) if source.is_dir() else _read_file(source)
 
 
 def _final_fields(case: Path) -> Path:
@@ -90,18 +95,35 @@ def _read_case(case: Path, fields: Set[str]) -> Any:
     return mesh
 
 
+def _ends_within_a_number(path: Path) -> bool:
+    """The reader of legacy text files would not notice, and would make up the rest."""
+    with path.open("rb") as stream:
+        if b"ASCII" not in [stream.readline(300) for _ in range(3)][-1].upper()[:5]:
+            return False
+        stream.seek(-1, os.SEEK_END)
+        return not stream.read().isspace()
+
+
 def _read_file(path: Path) -> Any:
     import pyvista as pv
 
-    try:
-        with pv.vtk_verbosity("off"):
-            mesh: Any = pv.read(path)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read as a VTK file: {error}") from None
+    if _ends_within_a_number(path):
+        raise InputError(f"{path} stops in mid-line; is it a complete VTK file? Then end the line")
+    # A reader that meets the end of a file too early only complains, and returns what it has.
+    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as catcher:
+        try:
+            mesh: Any = pv.get_reader(path).read()
+        except (OSError, ValueError, RuntimeError):
+            mesh = None
+    if mesh is None or catcher.events:
+        reason = f" ({catcher.events[0].alert.strip()[:200]})" if catcher.events else ""
+        raise InputError(f"{path} cannot be read{reason}; is it a complete VTK file?")
     if isinstance(mesh, pv.MultiBlock):
         blocks = [block for block in mesh.recursive_iterator(skip_none=True) if block.n_cells]
         volumes = [block for block in blocks if block.max_cell_dimensionality == 3] or blocks
-        mesh = volumes[0] if len(volumes) == 1 else pv.MultiBlock(volumes).combine(True)
+        mesh = (
+            volumes[0] if len(volumes) == 1 else pv.MultiBlock(volumes).combine(merge_points=True)
+        )
     if not mesh.n_cells:
         raise InputError(f"{path} holds no cells; is it a complete VTK file?")
     for name in set(mesh.point_data.keys()) & set(mesh.cell_data.keys()):

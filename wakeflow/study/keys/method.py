@@ -79,8 +79,8 @@ class Solver(StrictModel):
         1e-3,
         ge=1e-7,
         le=0.02,
-        description="A steady run has settled when no cell's velocity will change by more than this "
-        "share of U∞, and no load by more than this share of itself.",
+        description="A steady run has settled when no cell's velocity will change by more than "
+        "this share of U∞, and no load by more than this share of itself.",
     )
     max_iterations: int = Field(
         2000,
