@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wakeflow.files import write_text
-from wakeflow.foam.dictionaries import write_cell_set, write_dictionary, write_field
+from wakeflow.foam.dictionaries import write_cell_zones, write_dictionary, write_field
 from wakeflow.foam.grid import Array, Cells, Grid
 from wakeflow.foam.meshing import WALLS, type_patches
 from wakeflow.foam.numerics import Numerics, schemes, solution
@@ -97,8 +97,7 @@ def write_case(
         # SST blends by the distance to a wall, and its viscosity runs away if there is none. The
         # stress models must not see slip walls as walls: they would zero the normal stress there.
         type_patches(case / "constant" / "polyMesh" / "boundary", WALLS)
-    for name, cells in zones.items():
-        write_cell_set(case / "constant" / "polyMesh" / "sets" / name, cells)
+    write_cell_zones(case / "constant" / "polyMesh" / "cellZones", zones)
     inside = setup.ambient.fields_at(grid.centres[:, 2], setup.closure)
     inlet = setup.ambient.fields_at(grid.patches["inlet"].centres[:, 2], setup.closure)
     for name, values in {**inside, "p": np.zeros(1)}.items():
@@ -205,7 +204,10 @@ def write_sources(case: Path, sources: Iterable[ZoneSource], rate: float = FORCE
         }
     }
     for source in sources:
-        for kind, components in (("scalar", 1), ("vector", 3), ("symmTensor", 6)):
+        selection = {"selectionMode": "cellZone", "cellZone": source.zone}
+        if source.resistance:
+            options[f"{source.zone}_resistance"] = _resistance(selection, source.resistance)
+        for kind, components in (("scalar", 1), ("symmTensor", 6)):
             rates = {
                 field: [np.asarray(explicit).tolist(), float(implicit)]
                 for field, (explicit, implicit) in source.rates.items()
@@ -214,9 +216,23 @@ def write_sources(case: Path, sources: Iterable[ZoneSource], rate: float = FORCE
             if rates:
                 options[f"{source.zone}_{kind}"] = {
                     "type": f"{kind}SemiImplicitSource",
-                    "selectionMode": "cellSet",
-                    "cellSet": source.zone,
+                    **selection,
                     "volumeMode": "specific",
                     "injectionRateSuSp": rates,
                 }
     write_dictionary(case / "constant" / "fvOptions", options)
+
+
+def _resistance(selection: Mapping[str, str], rate: float) -> dict[str, Any]:
+    """A porous zone is implicit. A semi-implicit source lags its sinks, and heavy loads swing."""
+    axes = {"type": "axes", "e1": [1.0, 0.0, 0.0], "e2": [0.0, 1.0, 0.0]}
+    return {
+        "type": "explicitPorositySource",
+        "explicitPorositySourceCoeffs": {
+            **selection,
+            "type": "fixedCoeff",
+            "alpha": [float(rate), 0.0, 0.0],
+            "beta": [0.0, 0.0, 0.0],
+            "coordinateSystem": {"type": "cartesian", "origin": [0.0, 0.0, 0.0], "rotation": axes},
+        },
+    }

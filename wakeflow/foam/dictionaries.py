@@ -28,8 +28,12 @@ def write_dictionary(path: Path, entries: Mapping[str, Any]) -> None:
     _write(path, entries, "dictionary", "ascii")
 
 
-def write_cell_set(path: Path, cells: NDArray[np.intp]) -> None:
-    _write(path, {None: cells.astype(np.int32)}, "cellSet", "ascii")
+def write_cell_zones(path: Path, zones: Mapping[str, NDArray[np.intp]]) -> None:
+    entries = [
+        (name, {"type": "cellZone", "cellLabels": ("List<label>", cells.astype(np.int32))})
+        for name, cells in zones.items()
+    ]
+    _write(path, {None: entries}, "regIOobject", "ascii")
 
 
 def write_field(

@@ -72,9 +72,7 @@ class Forcing:
             for actuator, loads in zip(self.actuators, applied.rotors, strict=True)
         ]
         step = self._drags(velocity, applied.drags) - applied.drags
-        # The response holds back cross flow too, which no load answers to, so aim ahead of it.
-        ahead = velocity + relaxation * (velocity - applied.velocity) * [0.0, 0.5, 0.5]
-        return Loading(rotors, applied.drags + relaxation * step, ahead)
+        return Loading(rotors, applied.drags + relaxation * step, velocity)
 
     def _drags(self, velocity: Array, applied: Array) -> Array:
         pairs = zip(self.pieces, applied, strict=True)
@@ -82,7 +80,7 @@ class Forcing:
         return np.reshape(drags, (-1, 3))
 
     def momentum(self, loading: Loading) -> tuple[Array, list[ZoneSource]]:
-        """The force on the air per unit mass, as a field less a rate times the velocity.
+        """The force on the air per unit mass, as a field less a rate times the axial speed.
 
         The rate lets the loads yield to the flow between updates; without it, a fixed force
         drives slow air backwards. Its part cancels once the flow is the one that set the loads.
@@ -98,8 +96,8 @@ class Forcing:
         responses = []
         for zone, stiffness in zip(self._cores, stiffnesses, strict=True):
             rate = stiffness / (self.setup.density * zone.volume)
-            field[zone.cells] += rate * loading.velocity[zone.cells]
-            responses.append(ZoneSource(zone.name, {"U": (np.zeros(3), -rate)}))
+            field[zone.cells, 0] += rate * loading.velocity[zone.cells, 0]
+            responses.append(ZoneSource(zone.name, {}, rate))
         return field, responses
 
     def turbulence(self, loading: Loading, flow: Flow) -> list[ZoneSource]:

@@ -16,10 +16,14 @@ _DECAY = CLOSURES["k-epsilon"].constants["C2"] - 1
 
 @dataclass(frozen=True)
 class ZoneSource:
-    """For each field, `constant + factor * value` is added to its rate of change in a zone."""
+    """For each field, `constant + factor * value` is added to its rate of change in a zone.
+
+    The axial speed falls at `resistance` times itself.
+    """
 
     zone: str
     rates: dict[str, tuple[float | Array, float]]
+    resistance: float = 0.0
 
 
 @dataclass(frozen=True)
