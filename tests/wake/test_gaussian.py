@@ -40,3 +40,12 @@ def test_a_rotor_loaded_beyond_momentum_theory_is_marked():
     wake = gaussian_wake([WakeSource(0, 0, 0, 2, 1.1)], 0.1, [[20, 0, 0]])
     assert np.isfinite(wake.deficit).all()
     assert not wake.valid.any()
+
+
+@pytest.mark.parametrize(("name", "diameters"), [("4D", 4), ("7p5D", 7.5)])
+def test_the_model_follows_the_nibe_measurement(public_data, name, diameters):
+    angle, measured = np.loadtxt(public_data / f"nibe/Nibe_data_{name}.dat").T
+    turn, keep = np.radians(angle), abs(angle) <= 30
+    arc = 40 * diameters * np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
+    deficit = gaussian_wake([WakeSource(0, 0, 0, 40, 0.89)], 0.08, arc).deficit
+    assert np.std((1 - deficit - measured)[keep]) < 0.7 * np.std(measured[keep])

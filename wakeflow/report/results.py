@@ -171,6 +171,12 @@ class Results:
         """A short name for a setting, from those of its values that vary in the study."""
         return setting_label(values, self._swept_values)
 
+    def reference_label(self, name: str) -> str:
+        """The name of a line that is drawn for the leading setting alone, with that setting."""
+        return ", ".join(
+            filter(None, [name, self.label(self.settings[self.shown[0].setting].values)])
+        )
+
     def run_label(self, run: Run) -> str:
         own = {key: value for key, value in run.swept.items() if key != "model.closure"}
         grid = "" if run.is_primary else f"{run.grid} grid"

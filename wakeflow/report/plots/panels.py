@@ -165,7 +165,7 @@ def _draw_line(axes: Axes, curve: Curve, upright: bool) -> None:
 
     style, sound = _style(curve.look), curve.y
     if curve.doubtful is not None and curve.doubtful.any():
-        label = plain(f"{curve.look.label}, out of range")
+        label = plain(f"{curve.look.label} (out of range)")
         line(curve.y, label=label, color=curve.look.colour, linestyle=(0, (1, 1.6)), linewidth=0.9)
         sound = np.where(curve.doubtful, np.nan, curve.y)
     if np.isfinite(sound).any():

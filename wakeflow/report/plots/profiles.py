@@ -145,7 +145,7 @@ class ProfileSet:
         if self.reference is not None:
             rows = self.reference.profiles[self.reference.profiles["station"] == station]
             if len(rows):
-                look = Look(GAUSSIAN, REFERENCE, dashes=(3, 1.5))
+                look = Look(results.reference_label(GAUSSIAN), REFERENCE, dashes=(3, 1.5))
                 yield look, self._sample(GAUSSIAN, station, rows, self.reference.speed)
 
     def _sample(self, source: str, station: str, rows: pd.DataFrame, speed: float) -> _Sampled:

@@ -60,7 +60,7 @@ def history_panels(results: Results) -> list[Panel]:
 def blade_panel(results: Results, turbine: int, column: str) -> Panel:
     """A column of the source tables along the radius, beside open-air BEM."""
     shown = [(series_look(results, s), s.runs[0].name, "source_table.csv") for s in results.shown]
-    bem = Look("BEM in open air", REFERENCE, dashes=DASHES[1])
+    bem = Look(results.reference_label("BEM in open air"), REFERENCE, dashes=DASHES[1])
     curves = []
     for look, run, name in [*shown, (bem, shown[0][1], "bem_table.csv")]:
         table = results.table("runs", run, name)

@@ -98,8 +98,7 @@ def _pooled(profiles: ProfileSet) -> pd.DataFrame:
         for series in results.series
     }
     if profiles.reference is not None:
-        setting = results.label(results.settings[results.shown[0].setting].values)
-        groups[", ".join(filter(None, [GAUSSIAN, setting]))] = profiles.reference.scores
+        groups[results.reference_label(GAUSSIAN)] = profiles.reference.scores
     table = []
     for label, rows in groups.items():
         row: dict[str, Any] = {"Model": label}

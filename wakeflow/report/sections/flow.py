@@ -53,13 +53,12 @@ def _plan_figures(results: Results) -> Iterator[FigureItem]:
             continue
         # The few extreme cells at a blade tip or a body would wash out the wake.
         low, high = np.percentile(values, [0.2, 99.8])
-        limits = (low if quantity == "speed" else 0.0, high)
         aspect = 0.82 * min(shape, 0.8) + 0.055 * columns
         figure, grid = new_figure(
             rows, columns, "double", aspect=aspect, squeeze=False, sharex=True, sharey=True
         )
         for axes, (run, _) in zip(grid.flat, plans, strict=False):
-            plot_plan(axes, results, run.name, quantity, limits)
+            plot_plan(axes, results, run.name, quantity, (low, high))
             axes.set_title(plain(results.run_label(run)), y=1.0)
             axes.label_outer()
         for axes in grid.flat[len(plans) :]:
@@ -68,7 +67,7 @@ def _plan_figures(results: Results) -> Iterator[FigureItem]:
             grid[0, 0].images[0],
             ax=figure.axes,
             label=typeset(PLAN_LABELS[quantity]),
-            extend="both" if quantity == "speed" else "max",
+            extend="both",
             shrink=0.85,
             pad=0.015,
             aspect=22,
