@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Literal
 
 import numpy as np
 
+from wakeflow.errors import InputError
 from wakeflow.files.numbers import (
     content_lines,
     counted_rows,
@@ -96,6 +98,15 @@ def read_blade(path: Path | str) -> Blade:
         case "windIO":
             return _windio(text, path)
     return _plain(read_table(path))
+
+
+def linked_polars(path: Path) -> list[Path]:
+    """The polar files that a blade file points to, and that are read with it."""
+    # Whoever reads the blade itself will report its faults.
+    with suppress(InputError):
+        if blade_format(text := text_unless_workbook(path)) == "QBlade":
+            return [polar.path for polar in _qblade(text, path).polars.values()]
+    return []
 
 
 def _plain(table: Table) -> Blade:

@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from wakeflow.files import InputPath, StrictModel, resolve_path
+from wakeflow.files.blade import linked_polars
 from wakeflow.rotor.outline import NACA_NAME, naca_outline
 
 
@@ -110,9 +111,10 @@ class RotorSpec(StrictModel):
 
     @property
     def files(self) -> list[Path]:
-        """The input files named here. A QBlade blade file may point to further polars."""
+        """The input files named here, and the polars that a QBlade blade file points to."""
         sources = [source for listed in self.polars.values() for source in listed]
         named = [self.blade, *self.sections.values(), *(s.file or s.neuralfoil for s in sources)]
+        named += linked_polars(self.blade) if self.blade else []
         return list(dict.fromkeys(name for name in named if isinstance(name, Path)))
 
     @model_validator(mode="after")

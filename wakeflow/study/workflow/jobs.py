@@ -166,6 +166,8 @@ class JobList:
             settings, read = self._content(spec), None
             if spec.has_blades:
                 rotor = load_rotor(spec)
+                for path in spec.files:
+                    self._checksum(path)
                 read = json.dumps(asdict(rotor) | {"notes": None}, default=_rounded)
                 settings["polars"] = [settings["polars"].get(name) for name in rotor.polars]
             self._rotors[key] = digest([settings, read])
