@@ -21,7 +21,7 @@ rule all:
     input:
         GOAL,
     log:
-        log_path("conclude", "study"),
+        last_try_path("conclude", "study"),
     run:
         STUDY.conclude()
 

@@ -1,7 +1,7 @@
 # Each job's one output is its record: Snakemake removes a job's outputs before it starts, and
 # a case must survive that to resume.
 from wakeflow.cli.run import draw_report
-from wakeflow.study.workflow.folder import GOAL, log_path, record_path
+from wakeflow.study.workflow.folder import GOAL, last_try_path, record_path
 from wakeflow.study.workflow.launch import available_cores
 from wakeflow.study.workflow.wiring import Wiring
 
@@ -17,7 +17,7 @@ def record(step):
 
 
 def log_of(step):
-    return log_path(step, "{name}")
+    return last_try_path(step, "{name}")
 
 
 def needs(step):

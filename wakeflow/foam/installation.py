@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -49,24 +50,45 @@ class OpenFoam:
             advice = "Install MPI, or set WAKEFLOW_MPI_LAUNCHER." if ranks > 1 else _HOW_TO_INSTALL
             raise RunError(f"{arguments[0]} was not found. {advice}")
         before = _saved_files(case)
-        with log_file.open("w") as stream:
-            code = subprocess.call(
-                [*_end_with_parent(), *arguments],
-                cwd=case,
-                env={**self.environment, "PWD": seen_as},
-                stdin=subprocess.DEVNULL,
-                stdout=stream,
-                stderr=subprocess.STDOUT,
-            )
+        environment = {**self.environment, "PWD": seen_as}
+        code, output = _call([*_end_with_parent(), *arguments], environment, log_file)
         if shutil.disk_usage(case).free < _LEAST_FREE_BYTES:
             raise RunError(f"the disk that holds {case} is full; {_AFTER_A_FULL_DISK}")
-        output = log_file.read_text(errors="replace")
         if code != 0:
             raise ProgramError(command[0], code, log_file, output)
         for path in _saved_files(case) - before:
             if not is_whole(path):
                 raise RunError(f"{path} was cut short, as by a full disk; {_AFTER_A_FULL_DISK}")
         return output
+
+
+def _call(arguments: list[str], environment: dict[str, str], log_file: Path) -> tuple[int, str]:
+    """The exit code and the output, which passes through a pipe on its way to the log.
+
+    A program that cannot write its own log, as on a full disk, tries for ever to log that.
+    """
+    output = bytearray()
+    with (
+        log_file.open("wb", buffering=0) as log,
+        subprocess.Popen(
+            arguments,
+            cwd=log_file.parent,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        ) as process,
+    ):
+        assert process.stdout is not None
+        try:
+            while text := os.read(process.stdout.fileno(), 2**16):
+                output += text
+                with suppress(OSError):
+                    log.write(text)
+        except BaseException:
+            process.terminate()
+            raise
+    return process.returncode, output.decode(errors="replace")
 
 
 class ProgramError(RunError):

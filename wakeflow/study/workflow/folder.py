@@ -65,6 +65,11 @@ def log_path(step: str, name: str) -> str:
     return f".wakeflow/logs/{step}/{name}.log"
 
 
+def last_try_path(step: str, name: str) -> str:
+    """The log that Snakemake knows of, and removes before each try."""
+    return f".wakeflow/logs/last-try/{step}/{name}.log"
+
+
 GOAL = record_path("report", WHOLE_STUDY)
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from wakeflow.errors import RunError, WakeflowError
 from wakeflow.foam.installation import ProgramError
 from wakeflow.study.keys.study import Study
-from wakeflow.study.workflow.folder import Job, Record, ResultsFolder, log_path
+from wakeflow.study.workflow.folder import Job, Record, ResultsFolder, last_try_path, log_path
 from wakeflow.study.workflow.locks import locked
 
 _SECONDS_BETWEEN_NEWS = 10.0
@@ -47,12 +47,13 @@ class Task:
         return Study.model_validate(self.job.settings["study"])
 
     def log(self, message: str) -> None:
-        path = self.folder.root / log_path(self.job.step, self.job.name)
-        # A full disk is reported by the work itself.
-        with suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("a", encoding="utf-8") as stream:
-                stream.write(f"{time.strftime('%F %T')} {message}\n")
+        for place in (log_path, last_try_path):
+            path = self.folder.root / place(self.job.step, self.job.name)
+            # A full disk is reported by the work itself.
+            with suppress(OSError):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with path.open("a", encoding="utf-8") as stream:
+                    stream.write(f"{time.strftime('%F %T')} {message}\n")
 
     def say(self, message: str) -> None:
         self.log(message)
