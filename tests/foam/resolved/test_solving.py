@@ -1,6 +1,7 @@
 """Real snappyHexMesh, simpleFoam and pimpleFoam, on a synthetic rotor of a few thousand cells."""
 
 import json
+import os
 import shutil
 import subprocess
 
@@ -25,6 +26,7 @@ class Interrupted(Exception):
 
 @pytest.fixture(scope="module")
 def foam():
+    os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
     return find_openfoam()
 
 

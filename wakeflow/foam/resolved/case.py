@@ -141,7 +141,7 @@ def _rotation(centre: tuple[float, float, float], omega: float) -> dict[str, Any
 
 
 def _schemes(sliding: bool) -> dict[str, Any]:
-    """The disk's schemes, with the velocity's gradient limited too, in the cut cells beside the walls."""
+    """The disk's schemes, with the convected gradient limited for the sake of the cut cells."""
     entries = schemes()
     entries["gradSchemes"]["limited"] = ("cellLimited", "Gauss", "linear", 1)
     entries["divSchemes"]["div(phi,U)"] = ("bounded", "Gauss", "linearUpwind", "limited")

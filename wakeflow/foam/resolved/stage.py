@@ -93,7 +93,7 @@ class Stage:
         """The folder of the present fields on the whole mesh, which is then no longer split."""
         if self.state.ranks > 1:
             if self.state.step:
-                self.foam.run(["reconstructPar", "-latestTime", "-no-sets"], self.case)
+                self.foam.run(["reconstructPar", "-latestTime", "-noSets"], self.case)
             self.state.ranks = 1
             self._save()
         for folder in self._processors():
