@@ -4,8 +4,9 @@
 #     bash .ci/slurm.sh start    prints the SLURM_CONF to export; the tests find it by themselves
 #     bash .ci/slurm.sh stop
 #
-# It listens on loopback only, keeps no accounts, and has its own key and settings in one folder,
-# so it touches no other SLURM on the machine.
+# It listens on loopback only, and has its own key and settings in one folder, so it touches no
+# other SLURM on the machine. `start accounting` also keeps accounts, one of them `wind`;
+# that needs slurmdbd, mariadb-server-core and mariadb-client-core.
 set -euo pipefail
 PATH=$PATH:/usr/sbin
 folder=/run/wakeflow-slurm
@@ -44,6 +45,49 @@ PartitionName=short Nodes=localhost MaxTime=60
 EOF
 }
 
+keep_accounts() {
+    cat >>"$SLURM_CONF" <<EOF
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=127.0.0.1
+AccountingStoragePort=16819
+AccountingStoragePass=$folder/munge.socket
+AccountingStorageEnforce=associations
+EOF
+    install -m 600 /dev/stdin "$folder/slurmdbd.conf" <<EOF
+DbdHost=localhost
+DbdPort=16819
+CommunicationParameters=NoInAddrAny
+SlurmUser=root
+AuthInfo=socket=$folder/munge.socket
+PidFile=$folder/slurmdbd.pid
+LogFile=$folder/slurmdbd.log
+StorageType=accounting_storage/mysql
+EOF
+    export MYSQL_UNIX_PORT=$folder/accounts/socket
+    mkdir -m 700 "$folder/accounts"
+    (umask 077 && exec setsid mariadbd --no-defaults --user=root --datadir="$folder/accounts" \
+        --skip-networking --skip-grant-tables --socket="$MYSQL_UNIX_PORT" \
+        --innodb-log-file-size=8M --pid-file="$folder/mariadbd.pid") &>"$folder/mariadbd.log" &
+    soon mariadb --no-defaults --execute=quit
+    "$@" slurmdbd
+    soon sacctmgr --immediate add cluster wakeflow
+    sacctmgr --immediate add account wind >/dev/null
+    sacctmgr --immediate add user root account=wind >/dev/null
+}
+
+soon() {
+    for _ in $(seq 120); do
+        "$@" &>/dev/null && return
+        sleep 0.5
+    done
+    tail "$folder"/*.log >&2
+    return 1
+}
+
+is_idle() {
+    [ "$(sinfo --noheader --partition=main --format=%t)" = idle ]
+}
+
 start() {
     stop
     mkdir -p -m 755 "$folder" "$folder/state" "$folder/spool"
@@ -60,17 +104,13 @@ start() {
             return 1
         fi
     fi
+    if [ "${1:-}" = accounting ]; then
+        keep_accounts "${as_localhost[@]}"
+    fi
     "${as_localhost[@]}" slurmctld
     "${as_localhost[@]}" slurmd -N localhost
-    for _ in $(seq 60); do
-        if [ "$(sinfo --noheader --partition=main --format=%t 2>/dev/null)" = idle ]; then
-            echo "export SLURM_CONF=$SLURM_CONF"
-            return
-        fi
-        sleep 0.5
-    done
-    tail "$folder"/*.log >&2
-    return 1
+    soon is_idle
+    echo "export SLURM_CONF=$SLURM_CONF"
 }
 
 is_running() {
@@ -85,7 +125,7 @@ stop() {
             sleep 0.5
         done
     fi
-    for daemon in slurmd slurmctld munged; do
+    for daemon in slurmd slurmctld slurmdbd mariadbd munged; do
         if is_running $daemon; then
             kill "$(cat "$folder/$daemon.pid")"
             for _ in $(seq 40); do
@@ -98,6 +138,6 @@ stop() {
 }
 
 case "${1:-}" in
-    start | stop) "$1" ;;
-    *) echo "usage: $0 start|stop" >&2 && exit 2 ;;
+    start | stop) "$@" ;;
+    *) echo "usage: $0 start [accounting] | stop" >&2 && exit 2 ;;
 esac

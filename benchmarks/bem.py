@@ -58,9 +58,7 @@ def compare(points: int, ccblade_python: str) -> None:
     print(f"ratio     {seconds / our_seconds:6.1f}    (target {TARGET_RATIO})")
     for name, values in (("cp", ours.cp), ("ct", ours.ct)):
         gap = np.abs(values - theirs[name])
-        print(
-            f"{name} differs by {np.median(gap):.4f} (median), {gap.max():.4f} (most)"
-        )
+        print(f"{name} differs by {np.median(gap):.4f} (median), {gap.max():.4f} (most)")
 
 
 def run_ccblade(job: Path) -> None:

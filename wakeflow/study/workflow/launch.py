@@ -44,7 +44,7 @@ def available_cores() -> int:
 
 
 class Snakemake:
-    """Snakemake under one profile, in this process: small jobs then start no Python of their own."""
+    """Snakemake under one profile, in this process, so small jobs start no Python of their own."""
 
     def __init__(self, folder: ResultsFolder, profile: Path, cores: int | None) -> None:
         self.folder = folder

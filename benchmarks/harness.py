@@ -1,0 +1,89 @@
+"""What the benchmarks of the workflow share: their study, and a meter for whole commands."""
+
+import compileall
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+import wakeflow
+from wakeflow.foam.case import time_folders
+from wakeflow.study import load_study
+from wakeflow.study.cost import cost_of
+from wakeflow.study.workflow.launch import shipped
+
+STUDY = shipped("cases") / "starter"
+CLOSURES = ["k-omega-sst", "k-epsilon", "lrr", "ssg"]
+
+
+@dataclass(frozen=True)
+class Usage:
+    """Seconds, with those of all child processes; and peak MB, of the command and by program."""
+
+    wall: float
+    cpu: float
+    own_mb: float
+    programs_mb: dict[str, float]
+
+    def __str__(self) -> str:
+        return f"{self.cpu:7.1f} s CPU {self.wall:7.1f} s wall"
+
+
+def metered(
+    command: Sequence[object], environment: Mapping[str, str] | None = None, code: int = 0
+) -> Usage:
+    """Run a command that must exit with `code`."""
+    before, started, peaks, own = os.times(), time.monotonic(), {}, 0.0
+    with psutil.Popen(list(map(str, command)), env=environment, stdout=subprocess.DEVNULL) as root:
+        while root.poll() is None:
+            with suppress(psutil.Error, OSError):
+                own = max(own, _peak_mb(root.pid))
+                for child in root.children(recursive=True):
+                    peaks[child.name()] = max(peaks.get(child.name(), 0.0), _peak_mb(child.pid))
+            time.sleep(0.1)
+    after = os.times()
+    if root.returncode != code:
+        raise SystemExit(f"{command} exited with {root.returncode}")
+    cpu = sum(after[2:4]) - sum(before[2:4])
+    return Usage(time.monotonic() - started, cpu, own, peaks)
+
+
+def _peak_mb(pid: int) -> float:
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) / 1024 if found else 0.0
+
+
+def run_wakeflow(out: Path, settings: Sequence[str], *options: object, code: int = 0) -> Usage:
+    """The whole of `wakeflow run` on the study, compiled to bytecode as an installed package is."""
+    compileall.compile_dir(Path(wakeflow.__file__).parent, quiet=1)
+    changes = [word for setting in settings for word in ("--set", setting)]
+    command = [sys.executable, "-m", "wakeflow", "run", STUDY, "--out", out, *changes, *options]
+    return metered(command, code=code)
+
+
+def cold_copy(run: Path, target: Path) -> Path:
+    """A finished run's case with only its start: the undisturbed flow, and the final loads."""
+    shutil.rmtree(target, ignore_errors=True)
+    for part in ("0", "constant", "system"):
+        shutil.copytree(run / part, target / part)
+    return target
+
+
+def iterations_of(case: Path) -> int:
+    return int(time_folders(case)[-1].name)
+
+
+def summary_of(out: Path, settings: Sequence[str]) -> pd.DataFrame:
+    """summary.csv by run, with the cost model's estimate of the solver's seconds."""
+    runs = load_study(STUDY, settings).runs
+    estimates = pd.Series({run.name: cost_of(run.study).core_seconds for run in runs})
+    return pd.read_csv(out / "summary.csv").set_index("run").assign(estimate=estimates)
