@@ -42,7 +42,8 @@ def metered(
     command: Sequence[object], environment: Mapping[str, str] | None = None, code: int = 0
 ) -> Usage:
     """Run a command that must exit with `code`."""
-    before, started, peaks, own = os.times(), time.monotonic(), {}, 0.0
+    before, started, own = os.times(), time.monotonic(), 0.0
+    peaks: dict[str, float] = {}
     with psutil.Popen(list(map(str, command)), env=environment, stdout=subprocess.DEVNULL) as root:
         while root.poll() is None:
             with suppress(psutil.Error, OSError):

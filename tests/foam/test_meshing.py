@@ -7,16 +7,10 @@ from foamlib import FoamFile
 from tests.mesh.layouts import AWKWARD, ntnu, tunnel
 from wakeflow.errors import RunError
 from wakeflow.foam.dictionaries import read_field
-from wakeflow.foam.installation import find_openfoam
 from wakeflow.foam.meshing import build_mesh, convert_mesh, read_check
 from wakeflow.mesh import estimate_cells
 from wakeflow.mesh.gmsh_model import write_msh
 from wakeflow.mesh.tunnel import mesh_tunnel
-
-
-@pytest.fixture(scope="module")
-def foam():
-    return find_openfoam()
 
 
 @pytest.fixture(scope="module")

@@ -23,13 +23,13 @@ def boundary_balance(fields: Path, grid: Grid, setup: FlowSetup) -> tuple[float,
     the air to explain the saved `fields`. Nothing here reads the sources.
     """
     names = ["U", "p", "phi", "R" if setup.closure.solves_stresses else "nut"]
-    files = {name: FoamFieldFile(fields / name) for name in names}
-    inside: dict[str, Any] = {name: files[name].internal_field for name in names if name != "phi"}
+    files: dict[str, Any] = {name: FoamFieldFile(fields / name) for name in names}
+    inside = {name: files[name].internal_field for name in names if name != "phi"}
 
     def at(name: str, patch: str, *shape: int) -> Array:
         """The patch's stored values, or else those of the cells behind it."""
         cells = grid.patches[patch].cells
-        stored: Any = files[name].boundary_field[patch].get("value")
+        stored = files[name].boundary_field[patch].get("value")
         if stored is None:
             stored = np.broadcast_to(inside[name], (len(grid), *shape))[cells]
         return np.broadcast_to(stored, (len(cells), *shape))

@@ -55,7 +55,7 @@ class Checkpoint:
         plain = {name: value for name, value in vars(self).items() if name != "arrays"}
         content: dict[str, Any] = {"state": json.dumps(plain, default=np.ndarray.tolist)}
         with atomic_path(case / CHECKPOINT_FILE) as temporary:
-            np.savez(temporary, **content, **self.arrays)
+            np.savez(temporary, **{**content, **self.arrays})
 
     @classmethod
     def load(cls, case: Path) -> "Checkpoint":

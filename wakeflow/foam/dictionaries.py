@@ -15,7 +15,7 @@ _FIELD_CLASSES = {1: "volScalarField", 3: "volVectorField", 6: "volSymmTensorFie
 
 
 def _write(path: Path, entries: Mapping[Any, Any], kind: str, form: str) -> None:
-    header = {"version": 2.0, "format": form, "class": kind, "object": path.name}
+    header: Any = {"version": 2.0, "format": form, "class": kind, "object": path.name}
     with atomic_path(path) as temporary:
         temporary.write_bytes(FoamFile.dumps({"FoamFile": header}) + b"\n")
         file: Any = FoamFile(temporary)
@@ -45,8 +45,9 @@ def write_field(
     components: int = 1,
 ) -> None:
     """A cell field from one value or a value per cell. `dimensions` are powers of kg, m and s."""
+    mass, length, time = dimensions
     entries = {
-        "dimensions": DimensionSet(*dimensions, 0, 0),
+        "dimensions": DimensionSet(mass=mass, length=length, time=time),
         "internalField": np.asarray(values, dtype=float)[()],
         "boundaryField": boundary,
     }

@@ -52,13 +52,13 @@ def find_hold(setup: FlowSetup, grid: Grid, zones: dict[str, Cells], stepper: St
     wakes free to develop.
     """
     ambient, closure = setup.ambient, setup.closure
-    decay = {
+    decay: dict[str, Any] = {
         closure.energy_field: energy_rate(ambient.epsilon, closure),
         closure.scale_field: closure.scale_decay(ambient.k, ambient.epsilon),
     }
     if ambient.shape is None:
-        rates = {field: (rate, 0.0) for field, rate in decay.items()}
-        return Hold(None, [ZoneSource(name, rates) for name in zones])
+        restoring = {field: (rate, 0.0) for field, rate in decay.items()}
+        return Hold(None, [ZoneSource(name, restoring) for name in zones])
     stated = ambient.fields_at(grid.centres[:, 2], closure)
     firmness = _FIRMNESS * ambient.speed / setup.turbines[0].disk.span[1]
 

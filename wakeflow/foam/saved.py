@@ -84,7 +84,7 @@ def _read_case(case: Path, fields: Set[str]) -> Any:
         ]
         if times:
             reader.set_active_time_value(times[0])
-        blocks = reader.read()
+        blocks: Any = reader.read()
     if not (times and "internalMesh" in blocks.keys() and blocks["internalMesh"].n_cells):  # noqa: SIM118
         raise InputError(f"{case}: its mesh cannot be read; try checkMesh on it")
     mesh = blocks["internalMesh"]

@@ -114,7 +114,7 @@ class Stepper:
 
 
 def write_decomposition(case: Path, ranks: int) -> None:
-    """Slices along the flow, and across it too when there are many. Debian's build has no scotch."""
+    """Slices along the flow, and across it too when there are many. Debian lacks scotch."""
     across = max(n for n in range(1, int((ranks / 4) ** (1 / 3)) + 2) if ranks % n**2 == 0)
     across = across if ranks >= 16 else 1
     split = {"n": [ranks // across**2, across, across], "order": "xyz"}

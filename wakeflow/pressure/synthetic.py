@@ -68,7 +68,8 @@ class _Flow:
         induction = np.linspace(-0.2, 0.5, 701)
         inflow = np.arctan2(spec.wind_speed * (1 - induction), self.blade_speed(radius))
         setting, blades = layout.twist_deg(radius) + spec.pitch, layout.spec.blades
-        thrust, _ = thrust_and_torque(*self.surface.forces(np.degrees(inflow) - setting), setting)
+        cn, ct = self.surface.forces(np.degrees(inflow) - setting)
+        thrust, _ = thrust_and_torque(cn, ct, setting)
         gap = blades * (layout.spec.radius - radius) / (2 * radius * np.sin(inflow))
         loss = 2 / np.pi * np.arccos(np.exp(-gap))
         solidity = blades * np.interp(radius, layout.radii, layout.chords) / (2 * np.pi * radius)

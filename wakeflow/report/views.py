@@ -107,7 +107,7 @@ class RunViews:
             axes.set(xlabel="$x/D$", ylabel="$y/D$")
             axes.label_outer()
             axes.grid(False)
-            colours = ScalarMappable(Normalize(*limits), SEQUENTIAL)
+            colours = ScalarMappable(Normalize(limits[0], limits[1]), SEQUENTIAL)
             figure.colorbar(colours, ax=axes, label=label, location="top", shrink=0.6, aspect=30)
         data = pd.DataFrame(cut.points[:, :2], columns=["x_over_d", "y_over_d"])
         data = data.assign(**{name: cut[name] for name in quantities}).astype(float).round(4)
@@ -149,7 +149,7 @@ class RunViews:
             with _stage(900, 900) as plotter:
                 edges = self._flow.slice(normal=normal, origin=origin).extract_all_edges()
                 plotter.add_mesh(edges, color="#333333", line_width=1.5, lighting=False)
-                plotter.camera_position = [np.add(origin, normal), origin, up]
+                plotter.camera_position = [np.array(origin) + normal, origin, up]
                 plotter.camera.parallel_scale = scale
                 images[title] = plotter.screenshot()
         data = pd.DataFrame({"cut": list(cuts), "width_over_d": [2 * c[3] for c in cuts.values()]})
@@ -184,7 +184,9 @@ class RunViews:
 
 def solids_figure(surfaces: Mapping[str, Surface]) -> Figure:
     """All solids together, and the first one from upstream and from above."""
-    meshes = [pv.PolyData.from_regular_faces(s.points, s.triangles) for s in surfaces.values()]
+    meshes = [
+        pv.PolyData.from_regular_faces(s.points, s.triangles.tolist()) for s in surfaces.values()
+    ]
     scenes = {
         "Assembly": (meshes, (-1.0, -0.9, 0.35), (0, 0, 1)),
         "Rotor, from upstream": (meshes[:1], _FROM_UPSTREAM, (0, 0, 1)),
@@ -248,6 +250,6 @@ def _framed(
         axes.set_axis_off()
     if scale is not None:
         limits, colours, label = scale
-        mapping = ScalarMappable(Normalize(*limits), colours)
+        mapping = ScalarMappable(Normalize(limits[0], limits[1]), colours)
         figure.colorbar(mapping, ax=list(grid.flat), label=label, shrink=0.7, aspect=25, pad=0.02)
     return figure

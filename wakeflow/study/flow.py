@@ -72,7 +72,8 @@ def _profile_shape(study: Study) -> Callable[[Array], Array] | None:
             f"above zero; it has z from {z.min():g} to {z.max():g} m and u from {u.min():g} m/s"
         )
     heights, repeats = np.unique(z, return_inverse=True)
-    return partial(np.interp, xp=heights, fp=np.bincount(repeats, u) / np.bincount(repeats))
+    speeds = np.bincount(repeats, u) / np.bincount(repeats)
+    return lambda at: np.interp(at, heights, speeds)
 
 
 def posts_of(study: Study) -> list[setup.Post]:
@@ -112,7 +113,8 @@ def _cylinder_drag(
 
 def setup_of(study: Study, measured_loads: Path | None = None) -> setup.FlowSetup:
     """`measured_loads` is the table that a turbine's `loads: measured` stands for."""
-    turbines, nacelles = [], []
+    turbines = []
+    bodies: list[setup.Nacelle | setup.Post] = []
     for index, turbine in enumerate(study.turbines):
         centre = (turbine.x, turbine.y, turbine.hub_height)
         turbines.append(setup.Turbine(centre, turbine.sense, _disk(study, index, measured_loads)))
@@ -120,9 +122,10 @@ def setup_of(study: Study, measured_loads: Path | None = None) -> setup.FlowSetu
             nose, tail = nacelle.extent
             middle = (turbine.x + (nose + tail) / 2, *centre[1:])
             size = (nacelle.diameter, tail - nose, nacelle.drag_coefficient)
-            nacelles.append(setup.Nacelle(f"nacelle{index + 1}", middle, *size))
-    bodies = tuple(body for body in (*nacelles, *posts_of(study)) if body.drag_coefficient)
-    return replace(empty_setup_of(study), turbines=tuple(turbines), bodies=bodies)
+            bodies.append(setup.Nacelle(f"nacelle{index + 1}", middle, *size))
+    bodies += posts_of(study)
+    dragging = tuple(body for body in bodies if body.drag_coefficient)
+    return replace(empty_setup_of(study), turbines=tuple(turbines), bodies=dragging)
 
 
 def empty_setup_of(study: Study) -> setup.FlowSetup:

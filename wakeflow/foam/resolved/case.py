@@ -154,8 +154,10 @@ def _schemes(sliding: bool) -> dict[str, Any]:
 
 def _solution(setup: ResolvedSetup) -> dict[str, Any]:
     momentum, turbulence = (0.6, 0.3) if setup.cautious else (0.8, 0.6)
-    relaxed = {"momentum_relaxation": momentum, "turbulence_relaxation": turbulence}
-    entries = solution(replace(numerics_for(setup.flow.closure, 0), **relaxed))
+    usual = numerics_for(setup.flow.closure, 0)
+    entries = solution(
+        replace(usual, momentum_relaxation=momentum, turbulence_relaxation=turbulence)
+    )
     if not setup.sliding:
         return entries
     solvers = entries["solvers"]

@@ -177,6 +177,7 @@ def _mesh(gmsh: Any, smallest: float, largest: float) -> Surface:
     position[tags] = coordinates.reshape(-1, 3) / _MM
     used, triangles = np.unique(gmsh.model.mesh.getElementsByType(2)[1], return_inverse=True)
     # gmsh now and then meshes one face of a loft inside out.
-    oriented = pv.PolyData.from_regular_faces(position[used], triangles.reshape(-1, 3))
+    faces: Any = triangles.reshape(-1, 3)
+    oriented = pv.PolyData.from_regular_faces(position[used], faces)
     oriented = oriented.compute_normals(auto_orient_normals=True, non_manifold_traversal=False)
     return Surface(np.array(oriented.points), np.array(oriented.regular_faces, dtype=np.int64))

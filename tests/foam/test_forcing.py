@@ -1,0 +1,99 @@
+"""Loads laid onto real meshes, and the files written for them. Nothing here is solved."""
+
+import numpy as np
+import pytest
+from foamlib import FoamFieldFile, FoamFile
+
+from wakeflow.foam.actuator import Actuator
+from wakeflow.foam.balance import moment_about
+from wakeflow.foam.case import link_mesh, write_case
+from wakeflow.foam.closures import CLOSURES
+from wakeflow.foam.forcing import Forcing
+from wakeflow.foam.grid import read_grid
+from wakeflow.foam.numerics import numerics_for
+from wakeflow.study.flow import setup_of
+
+
+@pytest.fixture
+def laid(study_with, mesh_of):
+    """A rotor's loads in a flow of 7 m/s, and the force in each cell, in newtons."""
+
+    def lay(**keys):
+        study = study_with(**keys)
+        setup, grid = setup_of(study), read_grid(mesh_of(study))
+        actuator = Actuator("rotor", setup.turbines[0], grid, setup)
+        velocity = np.tile([7.0, 0, 0], (len(grid), 1))
+        loads = actuator.turbine.disk.loads(actuator.flow(velocity), None)
+        acceleration = np.zeros_like(velocity)
+        actuator.add_force(loads, acceleration)
+        force = acceleration * grid.volumes[:, None] * study.air.density
+        return loads, force, moment_about(actuator.turbine.centre, grid.centres, force)
+
+    return lay
+
+
+@pytest.mark.parametrize("density", [0.5, 1000])
+def test_the_force_is_divided_by_the_density(laid, density):
+    _, force, _ = laid(air={"density": density})
+    assert force[:, 0].sum() == pytest.approx(-0.5 * 0.5 * density * 10**2 * np.pi / 4)
+
+
+def test_totals_depend_on_neither_cells_nor_rings(laid, bladed):
+    found = [laid(**bladed(), mesh={"cells_per_diameter": cells}) for cells in (6, 11, 42)]
+    assert len({loads.rings.count for loads, _, _ in found}) > 1
+    first = found[0][0]
+    for _, force, moment in found:
+        assert -force[:, 0].sum() == pytest.approx(first.thrust, rel=1e-3)
+        assert -moment == pytest.approx(first.torque, rel=1e-3)
+
+
+def test_the_sense_of_rotation_turns_the_swirl_and_nothing_else(laid, bladed):
+    loads, clockwise, moment = laid(**bladed(rotation="clockwise"))
+    _, anticlockwise, opposite = laid(**bladed(rotation="anticlockwise"))
+    assert loads.torque > 0 > moment
+    assert opposite == pytest.approx(-moment)
+    assert anticlockwise == pytest.approx(clockwise * [1, -1, -1])
+
+
+def test_a_tower_in_free_air_has_its_stated_drag(study_with, mesh_of):
+    tower = {"diameter": 0.1, "drag_coefficient": 1.1}
+    turbine = {"rotor": "plain", "hub_height": 1.5, "thrust_coefficient": 0, "tower": tower}
+    study = study_with(turbines=[turbine])
+    forcing = Forcing(setup_of(study), read_grid(mesh_of(study)))
+    loading = forcing.first_guess(np.tile([10.0, 0, 0], (len(forcing.grid), 1)))
+    assert loading.drags[:, 0].sum() == pytest.approx(0.5 * 1.225 * 10**2 * 1.1 * 0.1 * 1.5)
+
+
+@pytest.fixture
+def written(study_with, mesh_of, tmp_path):
+    def write(**keys):
+        study = study_with(**keys)
+        setup, mesh = setup_of(study), mesh_of(study)
+        link_mesh(mesh, tmp_path)
+        write_case(tmp_path, setup, read_grid(mesh), numerics_for(setup.closure, 0), {})
+        return tmp_path
+
+    return write
+
+
+@pytest.mark.parametrize("closure", CLOSURES)
+def test_every_field_has_every_patch(written, closure):
+    case = written(model={"closure": closure})
+    patches = {name for name, _ in FoamFile(case / "constant/polyMesh/boundary")[None]}
+    fields = {path.name: FoamFieldFile(path) for path in (case / "0").iterdir()}
+    assert set(fields) == {"U", "p", "nut", *CLOSURES[closure].fields}
+    for field in fields.values():
+        assert set(field.boundary_field) == patches
+
+
+def test_the_inlet_stresses_are_isotropic_and_hold_the_stated_intensity(written):
+    stresses = FoamFieldFile(written(model={"closure": "ssg"}) / "0" / "R")
+    variance = (0.05 * 10) ** 2
+    expected = [variance, 0, 0, variance, 0, variance]
+    assert stresses.boundary_field["inlet"].value == pytest.approx(expected)
+
+
+def test_constants_reach_openfoam(written):
+    model = {"closure": "lrr", "lrr_constants": "gibson-launder", "constants": {"lrr": {"C1": 1.5}}}
+    found = FoamFile(written(model=model) / "constant/turbulenceProperties")["RAS"]["LRRCoeffs"]
+    assert [found[name] for name in ("Cmu", "C1", "C2", "Ceps2")] == [0.0655, 1.5, 0.6, 1.92]

@@ -1,0 +1,1 @@
+"""The comparisons of docs/validation.md, each made through `wakeflow run`."""

@@ -1,0 +1,28 @@
+"""Repeat the comparisons of docs/validation.md. Finished runs are kept, and not solved again."""
+
+import argparse
+from pathlib import Path
+
+from validation import measurements, theory
+from validation.bench import Bench
+
+CHECKS = {
+    "momentum": theory.momentum_theory,
+    "refinement": theory.refinement,
+    "bt2": measurements.blind_test,
+    "rotor": measurements.rotor_alone,
+    "nibe": measurements.nibe,
+}
+
+parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
+parser.add_argument("checks", nargs="*", help=f"Some of {', '.join(CHECKS)}. Default: all.")
+parser.add_argument("--out", type=Path, default=Path(__file__).with_name("results"))
+parser.add_argument("--cores", type=int)
+given = parser.parse_args()
+if unknown := set(given.checks) - set(CHECKS):
+    parser.error(f"no check is named {', '.join(unknown)}")
+
+bench = Bench(given.out, given.cores)
+for name in given.checks or CHECKS:
+    CHECKS[name](bench)
+raise SystemExit(bench.conclude())
