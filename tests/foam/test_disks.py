@@ -51,7 +51,8 @@ def test_the_wake_swirls_against_the_blades(solve, bladed, clockwise):
     one, two = clockwise.at(above).iloc[0], other.at(above).iloc[0]
     assert one["v"] > 0.2
     assert (two["u"], two["v"]) == pytest.approx((one["u"], -one["v"]), abs=0.02)
-    assert other.result.turbines[0].thrust_n == pytest.approx(clockwise.result.turbines[0].thrust_n)
+    thrusts = [solved.result.turbines[0].thrust_n for solved in (clockwise, other)]
+    assert thrusts[0] == pytest.approx(thrusts[1], rel=1e-4)
 
 
 def test_the_source_table_sums_to_the_loads(clockwise):

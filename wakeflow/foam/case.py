@@ -207,6 +207,12 @@ def write_sources(case: Path, sources: Iterable[ZoneSource], rate: float = FORCE
         selection = {"selectionMode": "cellZone", "cellZone": source.zone}
         if source.resistance:
             options[f"{source.zone}_resistance"] = _resistance(selection, source.resistance)
+        if source.stresses is not None:
+            options[f"{source.zone}_stresses"] = {
+                "type": "symmTensorFixedValueConstraint",
+                **selection,
+                "fieldValues": {"R": source.stresses.tolist()},
+            }
         for kind, components in (("scalar", 1), ("symmTensor", 6)):
             rates = {
                 field: [np.asarray(explicit).tolist(), float(implicit)]

@@ -132,14 +132,14 @@ class Forcing:
         return pd.concat(tables, names=["turbine"]).reset_index(level="turbine")
 
     def errors(
-        self, found: tuple[float, float], loading: Loading, velocity: Array, held: Array | None
+        self, found: tuple[float, float], loading: Loading, velocity: Array, background: Array
     ) -> tuple[float, float]:
         """How far a force and a moment `found` on the air are from the source table's.
 
         The rotors' part is summed from the table, so a fault in laying it onto the mesh shows.
         """
         axis = self.setup.turbines[0].centre
-        others = self._body_acceleration(loading) + (0.0 if held is None else held)
+        others = self._body_acceleration(loading) + background
         forces = others * self.grid.volumes[:, None] * self.setup.density
         expected = np.array([forces[:, 0].sum(), moment_about(axis, self.grid.centres, forces)])
         table = self.source_table(loading, velocity)

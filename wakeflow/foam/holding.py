@@ -10,6 +10,7 @@ from wakeflow.foam.grid import Array, Cells, Grid
 from wakeflow.foam.setup import FlowSetup
 from wakeflow.foam.shedding import ZoneSource, energy_rate
 from wakeflow.foam.stepping import Stepper
+from wakeflow.foam.walls import WallLayer
 
 _BANDS_PER_DOUBLING = 3
 _CORRECTIONS, _ITERATIONS = 1, 40
@@ -44,7 +45,9 @@ def held_zones(setup: FlowSetup, grid: Grid) -> dict[str, Cells]:
     return {f"inflow{index}": cells for index, cells in enumerate(bands) if cells.size}
 
 
-def find_hold(setup: FlowSetup, grid: Grid, zones: dict[str, Cells], stepper: Stepper) -> Hold:
+def find_hold(
+    setup: FlowSetup, grid: Grid, zones: dict[str, Cells], stepper: Stepper, walls: WallLayer
+) -> Hold:
     """Uniform inflow needs only its decay made good. Sheared inflow is solved for, without rotors.
 
     The empty tunnel is drawn firmly to the stated speeds, and the pull that this takes is kept as
@@ -61,11 +64,13 @@ def find_hold(setup: FlowSetup, grid: Grid, zones: dict[str, Cells], stepper: St
         return Hold(None, [ZoneSource(name, restoring) for name in zones])
     stated = ambient.fields_at(grid.centres[:, 2], closure)
     firmness = _FIRMNESS * ambient.speed / setup.turbines[0].disk.span[1]
+    reaction, at_walls = walls.treatment(stated["U"])
+    target = stated["U"] + reaction / firmness
 
     def drift(rates: _Rates) -> _Rates:
         """How far one iteration from the stated inflow moves each zone's mean."""
         sources = [ZoneSource(z, {f: (rates[z, f], 0.0) for f in decay}) for z in zones]
-        stepper.advance(1, stated["U"], sources, firmness)
+        stepper.advance(1, target, sources + at_walls, firmness)
         moved = {field: stepper.read(field) - stated[field] for field in decay}
         stepper.iteration = 0
         stepper.residuals.clear()
@@ -92,7 +97,7 @@ def find_hold(setup: FlowSetup, grid: Grid, zones: dict[str, Cells], stepper: St
                 sink += _restoring_rate(setup, grid, cells, stated["nut"])
             held[field] = (rate + sink * value, -sink)
         sources.append(ZoneSource(zone, held))
-    stepper.advance(_ITERATIONS, stated["U"], sources, firmness)
+    stepper.advance(_ITERATIONS, target, sources + at_walls, firmness)
     return Hold(firmness * (stated["U"] - stepper.read("U")), sources)
 
 

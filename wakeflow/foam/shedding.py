@@ -18,12 +18,13 @@ _DECAY = CLOSURES["k-epsilon"].constants["C2"] - 1
 class ZoneSource:
     """For each field, `constant + factor * value` is added to its rate of change in a zone.
 
-    The axial speed falls at `resistance` times itself.
+    The axial speed falls at `resistance` times itself, and R is held at `stresses` if given.
     """
 
     zone: str
     rates: dict[str, tuple[float | Array, float]]
     resistance: float = 0.0
+    stresses: Array | None = None
 
 
 @dataclass(frozen=True)

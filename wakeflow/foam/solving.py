@@ -18,7 +18,6 @@ from wakeflow.foam.installation import OpenFoam
 from wakeflow.foam.numerics import ATTEMPTS, numerics_for
 from wakeflow.foam.result import CONVERGED, RunResult
 from wakeflow.foam.setup import FlowSetup
-from wakeflow.foam.shedding import ZoneSource
 from wakeflow.foam.soundness import (
     BALANCE_LIMIT,
     Flow,
@@ -29,6 +28,7 @@ from wakeflow.foam.soundness import (
     unrealisable_share,
 )
 from wakeflow.foam.stepping import DivergenceError, Stepper
+from wakeflow.foam.walls import WallLayer
 
 Progress = Callable[[str], None]
 
@@ -65,6 +65,10 @@ def solve_disks(
 class _Attempt:
     """One solve with one set of numerics."""
 
+    # The force field of the last stride, and the part of it that no rotor or body exerts.
+    force: Array
+    background: Array
+
     def __init__(
         self,
         forcing: Forcing,
@@ -79,11 +83,13 @@ class _Attempt:
         self.case, self.state, self.progress = case, state, progress
         self.numerics = numerics_for(self.setup.closure, state.attempt)
         held = held_zones(self.setup, self.grid)
+        self.walls = WallLayer(self.setup, self.grid)
         if state.iteration == 0:
             files.clear_solution(case)
             state.save(case)
             files.link_mesh(mesh_folder, case)
-            files.write_case(case, self.setup, self.grid, self.numerics, forcing.zones | held)
+            zones = forcing.zones | held | self.walls.zones
+            files.write_case(case, self.setup, self.grid, self.numerics, zones)
         else:
             progress(f"resuming from iteration {state.iteration}")
         self.stepper = Stepper(case, foam, len(self.grid), ranks, state.iteration)
@@ -91,7 +97,7 @@ class _Attempt:
         self.hold: Hold = (
             state.hold()
             if state.iteration
-            else find_hold(self.setup, self.grid, held, self.stepper)
+            else find_hold(self.setup, self.grid, held, self.stepper, self.walls)
         )
 
     def run(self) -> RunResult:
@@ -104,7 +110,7 @@ class _Attempt:
         while True:
             applied, before = wanted, flow
             stride = self._stride()
-            self.stepper.advance(stride, *self._sources(applied, flow))
+            self._advance(stride, applied, flow)
             flow = self._read_flow()
             if fault := unphysical(flow, setup, final=False):
                 raise DivergenceError(f"at iteration {self.stepper.iteration} {fault}")
@@ -137,12 +143,14 @@ class _Attempt:
     def _respond(self, flow: Flow, applied: Loading) -> Loading:
         return self.forcing.respond(flow.velocity, applied, self.numerics.load_relaxation)
 
-    def _sources(self, loading: Loading, flow: Flow) -> tuple[Array, list[ZoneSource]]:
+    def _advance(self, stride: int, loading: Loading, flow: Flow) -> None:
         acceleration, responses = self.forcing.momentum(loading)
+        self.background, at_walls = self.walls.treatment(flow.velocity)
         if self.hold.acceleration is not None:
-            acceleration += self.hold.acceleration
+            self.background += self.hold.acceleration
+        self.force = (acceleration + self.background) / files.FORCE_RATE
         shed = self.forcing.turbulence(loading, flow)
-        return acceleration / files.FORCE_RATE, self.hold.sources + responses + shed
+        self.stepper.advance(stride, self.force, self.hold.sources + responses + shed + at_walls)
 
     def _read_flow(self) -> Flow:
         return Flow.read(self.setup.closure, self.stepper.read)
@@ -162,7 +170,7 @@ class _Attempt:
 
     def _balance_errors(self, applied: Loading, flow: Flow) -> tuple[float, float]:
         found = boundary_balance(self.stepper.gather(), self.grid, self.setup)
-        return self.forcing.errors(found, applied, flow.velocity, self.hold.acceleration)
+        return self.forcing.errors(found, applied, flow.velocity, self.background)
 
     def _finish(
         self, applied: Loading, flow: Flow, left: float, errors: tuple[float, float]
@@ -175,7 +183,7 @@ class _Attempt:
         files.write_control(self.case, None, 2 * state.iteration, state.iteration)
         write_csv(self.case / "source_table.csv", self.forcing.source_table(applied, flow.velocity))
         return RunResult(
-            status=self._status(applied, flow, force, left, errors),
+            status=self._status(flow, force, left, errors),
             time=final.name,
             turbines=self.forcing.turbine_results(applied, flow.velocity),
             cells=len(self.grid),
@@ -186,17 +194,14 @@ class _Attempt:
             notes=self._doubts(applied, flow, errors[1]),
         )
 
-    def _status(
-        self, applied: Loading, flow: Flow, force: Array, left: float, errors: tuple[float, float]
-    ) -> str:
+    def _status(self, flow: Flow, force: Array, left: float, errors: tuple[float, float]) -> str:
         if fault := unphysical(flow, self.setup, final=True):
             return f"unphysical: {fault}"
         if left >= self.setup.tolerance:
             return (
                 f"not settled after {self.state.iteration} iterations: raise solver.max_iterations"
             )
-        meant = self._sources(applied, flow)[0]
-        if not np.allclose(force, meant, rtol=1e-6, atol=1e-6 * np.abs(meant).max()):
+        if not np.allclose(force, self.force, rtol=1e-6, atol=1e-6 * np.abs(self.force).max()):
             return "unbalanced: the force that OpenFOAM saved is not the source table's"
         if errors[0] > BALANCE_LIMIT:
             return f"unbalanced: thrust differs from the momentum balance by {errors[0]:.1%}"

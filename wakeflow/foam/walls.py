@@ -1,0 +1,101 @@
+"""The Reynolds stresses along no-slip walls, from the log law.
+
+OpenFOAM lets a stress model solve for them with the wall cell's mean velocity gradient, which is
+several times the log law's. SSG then settles on stresses that no flow can have.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import lambertw
+
+from wakeflow.foam.ambient import VON_KARMAN
+from wakeflow.foam.closures import C_MU
+from wakeflow.foam.grid import Array, Cells, Grid
+from wakeflow.foam.setup import FlowSetup
+from wakeflow.foam.shedding import ZoneSource
+
+_LENGTHS = 8
+# The log law's E, for a smooth wall.
+_SMOOTH = 9.8
+# Normal stresses of a log layer over k: along the flow, across it, and towards the wall.
+_ALONG, _ACROSS, _NORMAL = 1.098, 0.655, 0.247
+_UPPER = np.triu_indices(3)
+
+
+@dataclass(frozen=True)
+class _Strip:
+    """The cells along one length of one wall, and the cells next to them further from it."""
+
+    cells: Cells
+    inner: Cells
+    outward: Array
+    areas: Array
+    # From the wall to each cell's centre.
+    gaps: Array
+
+
+class WallLayer:
+    """Empty unless a stress model meets no-slip walls."""
+
+    def __init__(self, setup: FlowSetup, grid: Grid) -> None:
+        self.setup, self.grid = setup, grid
+        walls = setup.wall_patches if setup.closure.solves_stresses else ()
+        self._strips = {
+            f"{wall}Strip{index}": strip
+            for wall in walls
+            for index, strip in enumerate(_strips(grid, wall))
+        }
+
+    @property
+    def zones(self) -> dict[str, Cells]:
+        return {name: np.sort(strip.cells) for name, strip in self._strips.items()}
+
+    def treatment(self, velocity: Array) -> tuple[Array, list[ZoneSource]]:
+        """A force per unit mass, and the stresses that each strip is held at."""
+        force, held = np.zeros_like(velocity), []
+        for name, strip in self._strips.items():
+            friction = self._friction_speed(velocity, strip)
+            k, along, outward = friction**2 / np.sqrt(C_MU), np.eye(3)[0], strip.outward
+            across = np.cross(along, outward)
+            stresses = k * np.diag(_ALONG * along + _ACROSS * across**2 + _NORMAL * outward**2)
+            stresses += friction**2 * (np.outer(along, outward) + np.outer(outward, along))
+            held.append(ZoneSource(name, {}, stresses=stresses[_UPPER]))
+            # Towards a wall the normal stress turns into pressure. OpenFOAM zeroes the stress
+            # there but keeps the cell's pressure, which would leave the flow saw-toothed.
+            force[strip.cells] -= _NORMAL * k * np.outer(strip.areas, outward)
+            returned = self._false_shear(velocity, strip, friction) * strip.areas
+            force[strip.cells, 0] += returned
+            force[strip.inner, 0] -= returned
+        return force / self.grid.volumes[:, None], held
+
+    def _friction_speed(self, velocity: Array, strip: _Strip) -> float:
+        speed = max(self.grid.mean(velocity[:, 0], strip.cells), 0.05 * self.setup.ambient.speed)
+        reynolds = speed * strip.gaps.mean() / self.setup.kinematic_viscosity
+        return float(VON_KARMAN * speed / lambertw(VON_KARMAN * _SMOOTH * reynolds).real)
+
+    def _false_shear(self, velocity: Array, strip: _Strip, friction: float) -> Array:
+        """The stress by which `couplingFactor`, through the same gradient, drags the wall cell
+        back and drives its neighbour faster than the free stream.
+        """
+        centres, constants = self.grid.centres, self.setup.closure.constants
+        weight = 1 - strip.gaps / ((centres[strip.cells] - centres[strip.inner]) @ strip.outward)
+        between = weight * velocity[strip.cells, 0] + (1 - weight) * velocity[strip.inner, 0]
+        coupling = constants["couplingFactor"] * constants["Cmu"] / C_MU
+        return coupling * weight * friction * (VON_KARMAN * between / 2 - friction)
+
+
+def _strips(grid: Grid, wall: str) -> Iterator[_Strip]:
+    patch = grid.patches[wall]
+    areas = np.linalg.norm(patch.areas, axis=1)
+    outward = np.round(patch.areas / areas[:, None])
+    gaps = ((patch.centres - grid.centres[patch.cells]) * outward).sum(axis=1)
+    inner = KDTree(grid.centres).query(patch.centres - 3.9 * gaps[:, None] * outward)[1]
+    x = patch.centres[:, 0]
+    length = np.digitize(x, np.linspace(x.min(), x.max(), _LENGTHS + 1)[1:-1])
+    places = np.column_stack([length, outward])
+    for place in np.unique(places, axis=0):
+        faces = (places == place).all(axis=1)
+        yield _Strip(patch.cells[faces], inner[faces], place[1:], areas[faces], gaps[faces])
