@@ -16,6 +16,7 @@ from wakeflow.foam.meshing import WALLS, type_patches
 from wakeflow.foam.numerics import Numerics, schemes, solution
 from wakeflow.foam.setup import FlowSetup
 from wakeflow.foam.shedding import ZoneSource
+from wakeflow.foam.walls import starting_fields
 
 # No stock option reads a force field, but acousticDampingSource adds rate × (field − U). With a
 # vanishing rate and the field divided by it, that is the force: here in units of 1e-9 N/kg.
@@ -98,7 +99,7 @@ def write_case(
         # stress models must not see slip walls as walls: they would zero the normal stress there.
         type_patches(case / "constant" / "polyMesh" / "boundary", WALLS)
     write_cell_zones(case / "constant" / "polyMesh" / "cellZones", zones)
-    inside = setup.ambient.fields_at(grid.centres[:, 2], setup.closure)
+    inside = starting_fields(setup, grid)
     inlet = setup.ambient.fields_at(grid.patches["inlet"].centres[:, 2], setup.closure)
     for name, values in {**inside, "p": np.zeros(1)}.items():
         at_inlet = compact(inlet.get(name, values))

@@ -1,17 +1,18 @@
-"""The Reynolds stresses along no-slip walls, from the log law.
+"""The turbulence along no-slip walls, from the log law.
 
-OpenFOAM lets a stress model solve for them with the wall cell's mean velocity gradient, which is
+OpenFOAM lets a stress model solve for it with the wall cell's mean velocity gradient, which is
 several times the log law's. SSG then settles on stresses that no flow can have.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import lambertw
 
-from wakeflow.foam.ambient import VON_KARMAN
+from wakeflow.foam.ambient import ISOTROPIC, VON_KARMAN
 from wakeflow.foam.closures import C_MU
 from wakeflow.foam.grid import Array, Cells, Grid
 from wakeflow.foam.setup import FlowSetup
@@ -73,8 +74,7 @@ class WallLayer:
 
     def _friction_speed(self, velocity: Array, strip: _Strip) -> float:
         speed = max(self.grid.mean(velocity[:, 0], strip.cells), 0.05 * self.setup.ambient.speed)
-        reynolds = speed * strip.gaps.mean() / self.setup.kinematic_viscosity
-        return float(VON_KARMAN * speed / lambertw(VON_KARMAN * _SMOOTH * reynolds).real)
+        return float(_log_law_friction(speed, strip.gaps.mean(), self.setup))
 
     def _false_shear(self, velocity: Array, strip: _Strip, friction: float) -> Array:
         """The stress by which `couplingFactor`, through the same gradient, drags the wall cell
@@ -85,6 +85,30 @@ class WallLayer:
         between = weight * velocity[strip.cells, 0] + (1 - weight) * velocity[strip.inner, 0]
         coupling = constants["couplingFactor"] * constants["Cmu"] / C_MU
         return coupling * weight * friction * (VON_KARMAN * between / 2 - friction)
+
+
+def starting_fields(setup: FlowSetup, grid: Grid) -> dict[str, Array]:
+    """The undisturbed flow, with a log layer's turbulence along the walls.
+
+    A wall function takes epsilon from the last iteration's k. Where k leaps up from a tunnel's
+    own, the eddy viscosity would overshoot a thousandfold.
+    """
+    closure = setup.closure
+    fields = setup.ambient.fields_at(grid.centres[:, 2], closure)
+    for wall in setup.wall_patches:
+        patch = grid.patches[wall]
+        gaps = np.linalg.norm(patch.centres - grid.centres[patch.cells], axis=1)
+        friction = _log_law_friction(fields["U"][patch.cells, 0], gaps, setup)
+        k, epsilon = friction**2 / np.sqrt(C_MU), friction**3 / (VON_KARMAN * gaps)
+        energy = np.outer(2 / 3 * k, ISOTROPIC) if closure.solves_stresses else k
+        fields[closure.energy_field][patch.cells] = energy
+        fields[closure.scale_field][patch.cells] = closure.scale_from(k, epsilon)
+    return fields
+
+
+def _log_law_friction(speed: Any, gap: Any, setup: FlowSetup) -> Array:
+    reynolds = speed * gap / setup.kinematic_viscosity
+    return VON_KARMAN * speed / lambertw(VON_KARMAN * _SMOOTH * reynolds).real
 
 
 def _strips(grid: Grid, wall: str) -> Iterator[_Strip]:
