@@ -37,7 +37,7 @@ validate: install ## Repeat the comparisons of docs/validation.md
 	$(BIN)/python -m validation
 
 benchmarks: install ## Repeat the measurements of speed
-	@set -e; for script in benchmarks/*.py; do echo "== $$script"; $(BIN)/python $$script; done
+	@set -e; for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script; done
 
 system:
 	@sh scripts/apt-install.sh $(PACKAGES)

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from harness import CLOSURES, cold_copy, iterations_of, metered, run_wakeflow, summary_of
+from _harness import CLOSURES, cold_copy, iterations_of, metered, run_wakeflow, summary_of
 
 from wakeflow.foam import find_openfoam, sample
 from wakeflow.foam.case import write_control

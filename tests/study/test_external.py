@@ -3,7 +3,6 @@
 import gzip
 import pickle
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
@@ -80,8 +79,7 @@ def case(made, tmp_path):
 def decompose(case, foam, *options):
     split = {"numberOfSubdomains": 2, "method": "simple", "coeffs": {"n": [1, 2, 1]}}
     write_dictionary(case / "system/decomposeParDict", split)
-    command = ["decomposePar", "-latestTime", *options]
-    subprocess.run(command, cwd=case, env=foam.environment, check=True, capture_output=True)
+    foam.run(["decomposePar", "-latestTime", *options], case)
     shutil.rmtree(case / "20")
 
 

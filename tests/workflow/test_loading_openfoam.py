@@ -51,7 +51,7 @@ def test_modules_are_loaded_in_a_login_shell(bashrc, monkeypatch, tmp_path):
 
 def test_the_launcher_stands_before_the_container(bashrc, monkeypatch, tmp_path):
     (tmp_path / "container").write_text(f'. "{bashrc}"; exec "$@"')
-    (tmp_path / "launcher").write_text('echo "$@"')
+    (tmp_path / "launcher").write_text('printf "%s\\n" "$*"')
     monkeypatch.setenv("WAKEFLOW_OPENFOAM_PREFIX", f"sh {tmp_path}/container")
     monkeypatch.setenv("WAKEFLOW_MPI_LAUNCHER", f"sh {tmp_path}/launcher -n {{ranks}}")
     foam = find_openfoam()

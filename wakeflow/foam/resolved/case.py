@@ -141,10 +141,9 @@ def _rotation(centre: tuple[float, float, float], omega: float) -> dict[str, Any
 
 
 def _schemes(sliding: bool) -> dict[str, Any]:
-    """The disk's schemes, with the convected gradient limited for the sake of the cut cells."""
+    """The disk's schemes, with the velocity's gradient limited in the cut cells and at walls."""
     entries = schemes()
-    entries["gradSchemes"]["limited"] = ("cellLimited", "Gauss", "linear", 1)
-    entries["divSchemes"]["div(phi,U)"] = ("bounded", "Gauss", "linearUpwind", "limited")
+    del entries["gradSchemes"]["grad(U)"]
     if sliding:
         # Second order in time for the flow; first for the turbulence, which must stay positive.
         entries["ddtSchemes"] = {"default": "backward"}

@@ -64,11 +64,13 @@ class Work:
         for job in pending:
             (folder.root / job.record).unlink(missing_ok=True)
             folder.write(f"jobs/{job.step}/{job.name}", asdict(job))
+        # Snakemake would repeat a finished job whose mesh is built again, so it gets no inputs.
+        needs = {job.record: [] for job in self.jobs} | {job.record: job.needs for job in pending}
         folder.write(
             "plan",
             {
                 "format": 1,
-                "needs": {job.record: job.needs for job in self.jobs},
+                "needs": needs,
                 "costs": {name: asdict(cost) for name, cost in self.costs.items()},
                 "runs": self._runs(),
             },

@@ -34,13 +34,13 @@ class Wiring:
     """A results folder whose jobs are written down, as the rules see it."""
 
     def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
-        self.workflow, self.work = workflow, None
+        self.workflow = workflow
         if workflow.remote_exec:
             slurm.keep_allocation()
         if MARK in os.environ:
             self.folder = ResultsFolder(Path(os.environ[MARK]))
         else:
-            self.folder, self.work = _prepare(config)
+            self.folder = _prepare(config)
         self.plan = self.folder.read("plan")
         cells = [cost["cells"] for cost in self.plan["costs"].values()]
         self.meshes_are_small = max(cells, default=0) <= _MOST_LOCAL_CELLS
@@ -85,12 +85,14 @@ class Wiring:
 
     def conclude(self) -> None:
         """Jobs record their failures and succeed, so plain Snakemake learns of them here."""
-        faults, code = faults_of(self.folder, self.work.jobs if self.work else [])
+        records = map(Path, self.plan["needs"])
+        jobs = [self.folder.job(record.parent.name, record.stem) for record in records]
+        faults, code = faults_of(self.folder, jobs)
         if code:
             raise RunError("\n".join(faults))
 
 
-def _prepare(config: Mapping[str, Any]) -> tuple[ResultsFolder, Work]:
+def _prepare(config: Mapping[str, Any]) -> ResultsFolder:
     """What `wakeflow run` does before it calls Snakemake."""
     overrides = config.get("set") or []
     plan = load_study(
@@ -101,7 +103,7 @@ def _prepare(config: Mapping[str, Any]) -> tuple[ResultsFolder, Work]:
     folder, work = ResultsFolder(Path(str(config.get("out") or usual)).resolve()), Work.of(plan)
     _held_until_exit.enter_context(taken_over(folder))
     work.write(folder)
-    return folder, work
+    return folder
 
 
 @cache
