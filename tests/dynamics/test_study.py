@@ -1,17 +1,21 @@
 """The shipped cases through the whole workflow, with real OpenFOAM for the wake."""
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.integrate import quad
+from scipy.special import j1
 
-from wakeflow.dynamics.wake import free_wind
 from wakeflow.errors import InputError
+from wakeflow.rotor.disk import free_wind
 from wakeflow.study import load_study
 from wakeflow.study.dynamics import check, steady_operation
 
 
 def test_free_wind_undoes_a_rotors_induction():
-    thrust = 0.5 * 1.2 * 3.14159265 * 10**2 * 4 * 0.25 * 0.75
-    assert free_wind(7.5, thrust, radius=1, density=1.2) == pytest.approx(10)
+    # Over a disk, a vortex cylinder induces 2 ∫ J₁²(k) exp(−k x/R) dk/k of what it does at x = 0.
+    share = 2 * quad(lambda k: j1(k) ** 2 / k * np.exp(-k), 0, 50)[0]
+    assert free_wind(7.5, 10 - 2.5 * share) == pytest.approx(10, rel=1e-4)
 
 
 def test_only_the_curtailed_turbine_gets_the_curtailed_operating_point(repository):

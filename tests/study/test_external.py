@@ -3,6 +3,7 @@
 import gzip
 import pickle
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -79,7 +80,9 @@ def case(made, tmp_path):
 def decompose(case, foam, *options):
     split = {"numberOfSubdomains": 2, "method": "simple", "coeffs": {"n": [1, 2, 1]}}
     write_dictionary(case / "system/decomposeParDict", split)
-    foam.run(["decomposePar", "-latestTime", *options], case)
+    # OpenFOAM refuses a path with a space in it.
+    command = ["env", "PWD=/proc/self/cwd", "decomposePar", "-latestTime", *options]
+    subprocess.run(command, cwd=case, env=foam.environment, check=True, capture_output=True)
     shutil.rmtree(case / "20")
 
 

@@ -1,17 +1,8 @@
-"""The wind that reaches a rotor in a computed flow, as if that rotor were not there."""
+"""Where a computed flow is sampled for the wind that reaches a rotor."""
 
 import numpy as np
 
-from wakeflow.errors import RunError
-
 _RINGS, _SPOKES = 12, 24
-
-
-def free_wind(disk_speed: float, thrust: float, radius: float, density: float) -> float:
-    """The mean speed through a rotor, plus its own induction by momentum theory."""
-    if not disk_speed > 0:
-        raise RunError("the CFD gives no forward flow through a simulated rotor")
-    return disk_speed + thrust / (2 * density * np.pi * radius**2 * disk_speed)
 
 
 def disk_points(centre: tuple[float, float, float], radius: float) -> np.ndarray:

@@ -31,6 +31,8 @@ class Actuator:
         nearest = inside[np.argmin(np.abs(offset[inside, 0]))]
         sigma = max(_THICKNESS * 2 * tip, 1.3 * grid.thickness[nearest])
         self.cells = inside[np.abs(offset[inside, 0]) < 3 * sigma]
+        from_ahead = np.abs(offset[inside, 0] + tip)
+        self._ahead = inside[from_ahead < from_ahead.min() + 0.25 * grid.thickness[nearest]]
         along, across = offset[self.cells, 0], offset[self.cells, 1:]
 
         # Cells behind one another form a column, which shares its force out along a Gaussian.
@@ -66,7 +68,8 @@ class Actuator:
         u, v, w = (self._spread.T @ np.bincount(self._column, part) for part in weighted.T)
         u, v, w = (part.reshape(self.rings.count, -1) for part in (u, v, w))
         swirl = self.turbine.sense * (v * np.sin(self._azimuth) - w * np.cos(self._azimuth))
-        return DiskFlow(self.rings, u, swirl, self.setup.density, self.setup.kinematic_viscosity)
+        air = (self.setup.density, self.setup.kinematic_viscosity)
+        return DiskFlow(self.rings, u, swirl, *air, self.grid.mean(velocity[:, 0], self._ahead))
 
     def guess_wake(self, velocity: Array) -> DiskLoads:
         """Rough loads in the oncoming `velocity`, which is then slowed by their wake."""

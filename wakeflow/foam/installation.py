@@ -137,6 +137,8 @@ def find_openfoam() -> OpenFoam:
         )
     except OSError as error:
         raise RunError(f"cannot start {error.filename}. {_HOW_TO_INSTALL}") from None
+    # Some sites collate the ranks' files, and wakeflow reads and writes each rank's own.
+    environment["FOAM_FILEHANDLER"] = "uncollated"
     # Clusters and containers often run as root, and sites pin ranks to cores themselves.
     environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT", "1")
     environment.setdefault("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")

@@ -20,6 +20,8 @@ Array = NDArray[np.float64]
 _BISECTIONS = 24
 # Eddy viscosity of a plane wake over its speed, drag coefficient and width (Schlichting).
 _PLANE_WAKE_VISCOSITY = 0.0222
+# A vortex cylinder's mean induction a radius ahead of its disk, over that at the disk.
+_INDUCTION_AHEAD = 0.2322
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class DiskFlow:
     swirl: Array
     density: float
     kinematic_viscosity: float
+    # The mean speed over the same area, a radius upstream.
+    ahead: float
 
 
 @dataclass(frozen=True)
@@ -199,7 +203,7 @@ class BladedDisk:
     def loads(self, flow: DiskFlow, applied: DiskLoads | None) -> DiskLoads:
         disk, rpm = self, self.rpm
         if applied is not None and self.controller is not None:
-            rpm, pitch_deg = self.controller(_free_wind(flow, applied))
+            rpm, pitch_deg = self.controller(free_wind(flow.rings.mean(flow.axial), flow.ahead))
             disk = replace(self, pitch_deg=pitch_deg)
         elif applied is not None and self.load_curve is not None:
             rpm = self._free_speed(flow, applied.rpm or 0.0)
@@ -300,8 +304,9 @@ class BladedDisk:
         return np.where(mean_angle > 0, 0.5 * (low + high), mean_angle)
 
 
-def _free_wind(flow: DiskFlow, applied: DiskLoads) -> float:
-    """The mean speed through the disk, plus its own induction by momentum theory."""
-    rings = flow.rings
-    speed = rings.mean(np.abs(flow.axial))
-    return speed + applied.thrust / (2 * flow.density * np.pi * rings.tip**2 * speed)
+def free_wind(at_disk: float, ahead: float) -> float:
+    """The wind without the rotor, from the mean speeds over its disk and a radius ahead of it.
+
+    Momentum theory would read several per cent high where turbulence mixes a heavy wake.
+    """
+    return (ahead - _INDUCTION_AHEAD * at_disk) / (1 - _INDUCTION_AHEAD)

@@ -10,10 +10,11 @@ from wakeflow.dynamics import DynamicsSpec, Turbine, load_turbine, make_inputs
 from wakeflow.dynamics.inputs import mean_limit
 from wakeflow.dynamics.summary import doubts, summarise
 from wakeflow.dynamics.turbine import check_rotor_fits
-from wakeflow.dynamics.wake import disk_points, free_wind
+from wakeflow.dynamics.wake import disk_points
 from wakeflow.errors import InputError, RunError
 from wakeflow.files import checksum, write_csv, write_json
 from wakeflow.rotor import RotorSpec
+from wakeflow.rotor.disk import free_wind
 from wakeflow.study.keys.study import Study
 
 _DECIMALS = 6
@@ -106,8 +107,9 @@ def _winds(study: Study, flow: Path | None) -> dict[int, tuple[float, float]]:
         )
         if not ahead["k"] >= 0:
             raise RunError(f"turbines.{index}: move it a radius or more from the inlet")
-        disk_speed = loads[index].rotor_speed_m_s or at_rotor["u"]
-        speed = free_wind(disk_speed, loads[index].thrust_n, radius, study.air.density)
+        speed = free_wind(loads[index].rotor_speed_m_s or at_rotor["u"], ahead["u"])
+        if not speed > 0:
+            raise RunError(f"turbines.{index}: the CFD gives no forward flow through it")
         winds[index] = speed, float(np.sqrt(2 / 3 * ahead["k"])) / speed
     return winds
 

@@ -20,7 +20,7 @@ from wakeflow.foam.resolved.monitors import read_monitor
 from wakeflow.foam.resolved.outcome import conclude
 from wakeflow.foam.resolved.setup import ResolvedSetup
 from wakeflow.foam.resolved.stage import Stage
-from wakeflow.foam.resolved.verdict import Verdict, judge, wake_change
+from wakeflow.foam.resolved.verdict import Verdict, judge, judge_frozen, wake_change
 from wakeflow.foam.result import RunResult
 from wakeflow.foam.stepping import DivergenceError
 
@@ -97,7 +97,7 @@ class _Solver:
             probes = read_monitor(stage.case, "wake", "U")
             history["field_change"] = wake_change(probes, STRIDE, setup.flow.ambient.speed)
             self._record(stage, history)
-            verdict = judge(history, setup, STRIDE)
+            verdict = judge_frozen(history, setup, STRIDE)
             self.progress(
                 f"frozen rotor, iteration {stage.state.step}: "
                 f"thrust {history['thrust_n_1'].iloc[-1]:.4g} N, "

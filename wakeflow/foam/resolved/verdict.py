@@ -1,6 +1,6 @@
 """Whether a resolved-blade run has settled and balances, judged from its history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ BALANCE_LIMIT = 0.02
 INTERFACE_LIMIT = 1e-3
 # Stalled blades never come quite to rest, so it is means that must settle, and less tightly.
 _FROZEN_TOLERANCES = 5
+_WINDOWS_COMPARED = 3
 _REVOLUTION_DRIFT_LIMIT = 0.02
 # A load near zero is judged against these shares of the dynamic pressure on the disk instead.
 _LEAST_THRUST_COEFFICIENT, _LEAST_TORQUE_COEFFICIENT = 0.1, 0.03
@@ -32,12 +33,14 @@ class Verdict:
     momentum_error: float
     momentum_drift: float
     interface_error: float
+    stagnant: bool = False
+    """Whether the drift of a frozen rotor has stopped falling."""
 
     @property
     def finished(self) -> bool:
         """Whether more iterations would change nothing, not even a poor balance."""
         balance_known = self.momentum_error < BALANCE_LIMIT / 2 or self.momentum_drift < 0.003
-        return self.drift < self.drift_limit and balance_known
+        return balance_known if self.drift < self.drift_limit else self.stagnant
 
 
 def judge(history: pd.DataFrame, setup: ResolvedSetup, window: int) -> Verdict:
@@ -68,6 +71,15 @@ def judge(history: pd.DataFrame, setup: ResolvedSetup, window: int) -> Verdict:
     )
 
 
+def judge_frozen(history: pd.DataFrame, setup: ResolvedSetup, window: int) -> Verdict:
+    """Stalled blades and towers shed vortices, and then no number of iterations would do."""
+    ends = range(len(history), 2 * window - 1, -window)[: 2 * _WINDOWS_COMPARED]
+    drifts = [judge(history.iloc[:end], setup, window).drift for end in ends]
+    lately, before = drifts[:_WINDOWS_COMPARED], drifts[_WINDOWS_COMPARED:]
+    stagnant = len(before) == _WINDOWS_COMPARED and min(lately) > 0.8 * min(before)
+    return replace(judge(history, setup, window), stagnant=stagnant)
+
+
 def wake_change(velocities: Array, window: int, speed: float) -> Array:
     """At each step, the most by which a probe's mean differs from one window earlier, over U∞."""
     # OpenFOAM gives -1e300 for a probe that lies in a solid.
@@ -84,6 +96,11 @@ def status(verdict: Verdict, setup: ResolvedSetup, steps: int) -> str:
             return (
                 f"not settled: the loads changed by {verdict.drift:.1%} in the last revolution; "
                 "raise resolved.revolutions"
+            )
+        if verdict.stagnant:
+            return (
+                f"not settled: the flow keeps changing by {verdict.drift:.1%} and has no steady "
+                "state; use `model.rotor: sliding`"
             )
         return f"not settled after {steps} iterations: raise solver.max_iterations"
     if not verdict.interface_error < INTERFACE_LIMIT:
