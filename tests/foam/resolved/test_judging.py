@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.foam.resolved.small import study_in, write_study
 from wakeflow.errors import InputError
 from wakeflow.foam.resolved.surfaces import ring_sums
-from wakeflow.foam.resolved.verdict import judge, status, wake_change
+from wakeflow.foam.resolved.verdict import judge, judge_frozen, status, wake_change
 from wakeflow.study import resolved
 
 
@@ -102,3 +102,13 @@ def test_converged_must_be_earned(folder, sliding, changes, expected):
 def test_wake_change_is_the_drift_of_means_and_skips_probes_in_solids():
     probes = np.column_stack([0.01 * STEPS, np.sin(STEPS * np.pi / 5), np.full(72, -1e300)])
     assert wake_change(probes, 10, speed=5)[-1] == pytest.approx(0.02)
+
+
+@pytest.mark.parametrize(("decay", "stops"), [(1.0, True), (0.98, False)])
+def test_a_frozen_rotor_stops_when_its_drift_no_longer_falls(folder, decay, stops):
+    setup, steps = resolved.setup_of(study_in(folder)), np.arange(80)
+    sound = {"thrust_n_1": 1.0, "torque_n_m_1": 0.02, "imbalance_n": 0.001}
+    history = pd.DataFrame({"iteration": steps, **sound, "field_change": 0.04 * decay**steps})
+    verdict = judge_frozen(history, setup, 10)
+    assert verdict.finished == stops
+    assert ("no steady state" in status(verdict, setup, 80)) == stops
