@@ -65,7 +65,8 @@ class Work:
             (folder.root / job.record).unlink(missing_ok=True)
             folder.write(f"jobs/{job.step}/{job.name}", asdict(job))
         # Snakemake would repeat a finished job whose mesh is built again, so it gets no inputs.
-        needs = {job.record: [] for job in self.jobs} | {job.record: job.needs for job in pending}
+        needs: dict[str, list[str]] = {job.record: [] for job in self.jobs}
+        needs |= {job.record: list(job.needs) for job in pending}
         folder.write(
             "plan",
             {
