@@ -51,10 +51,13 @@ def boundary_balance(fields: Path, grid: Grid, setup: FlowSetup) -> tuple[float,
             # Relative to the inflow, so that the solver's small error in mass does not count.
             excess = at("U", name, 3) - [setup.ambient.speed, 0.0, 0.0]
             flux += at("phi", name)[:, None] * excess
+        gap = ((patch.centres - grid.centres[patch.cells]) * normal).sum(axis=1, keepdims=True)
+        beside = inside["U"][patch.cells]
         if is_wall or name == "inlet":
-            gap = ((patch.centres - grid.centres[patch.cells]) * normal).sum(axis=1, keepdims=True)
-            slip = inside["U"][patch.cells] - (0.0 if is_wall else at("U", name, 3))
-            flux += viscosity * size * slip / gap
+            flux += viscosity * size * (beside - (0.0 if is_wall else at("U", name, 3))) / gap
+        elif not is_open:
+            # A slip wall has no shear, but a normal stress, which a tower's wake makes large.
+            flux += 2 * viscosity * patch.areas * (beside * normal).sum(axis=1, keepdims=True) / gap
         force += flux[:, 0].sum()
         moment += moment_about(setup.turbines[0].centre, patch.centres, flux)
     return setup.density * force, setup.density * moment
