@@ -27,7 +27,7 @@ turbines:
     tower: {diameter: 0.09, top_diameter: 0.05, x: 0.14}
 
 model: {rotor: disk, closure: k-epsilon}
-mesh: {cells_per_diameter: 16}
+mesh: {cells_per_diameter: 20}
 
 stations:
   - {name: 1D, x: 0.894, along: y, from: -1.1, to: 1.1}

@@ -55,13 +55,16 @@ def test_the_sense_of_rotation_turns_the_swirl_and_nothing_else(laid, bladed):
     assert anticlockwise == pytest.approx(clockwise * [1, -1, -1])
 
 
-def test_a_tower_in_free_air_has_its_stated_drag(study_with, mesh_of):
+@pytest.mark.parametrize(
+    ("nacelle", "exposed"), [(False, 1.5), ({"diameter": 0.2, "drag_coefficient": 0}, 1.4)]
+)
+def test_a_tower_has_its_stated_drag_below_the_nacelle(study_with, mesh_of, nacelle, exposed):
     tower = {"diameter": 0.1, "drag_coefficient": 1.1}
     turbine = {"rotor": "plain", "hub_height": 1.5, "thrust_coefficient": 0, "tower": tower}
-    study = study_with(turbines=[turbine])
+    study = study_with(turbines=[turbine | {"nacelle": nacelle}])
     forcing = Forcing(setup_of(study), read_grid(mesh_of(study)))
     loading = forcing.first_guess(np.tile([10.0, 0, 0], (len(forcing.grid), 1)))
-    assert loading.drags[:, 0].sum() == pytest.approx(0.5 * 1.225 * 10**2 * 1.1 * 0.1 * 1.5)
+    assert loading.drags[:, 0].sum() == pytest.approx(0.5 * 1.225 * 10**2 * 1.1 * 0.1 * exposed)
 
 
 @pytest.fixture

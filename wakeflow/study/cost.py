@@ -8,7 +8,7 @@ from wakeflow.study.flow import layout_of
 from wakeflow.study.keys.study import Study
 
 _CELLS_PER_RANK = 250_000
-_SECONDS_PER_CELL_ITERATION = 1.3e-6
+_SECONDS_PER_CELL_ITERATION = 2.5e-6
 _BYTES_PER_CELL = 2_000
 _BASE_MEMORY_MB = 500
 
@@ -28,7 +28,7 @@ class Cost:
 def cost_of(study: Study) -> Cost:
     if study.model.rotor == "disk":
         cells = _cells(layout_of(study))
-        iterations = 120 + 3 * study.mesh.cells_per_diameter
+        iterations = 100 + 2.5 * study.mesh.cells_per_diameter
         weight = study.model.resolved_closure().relative_cost
         seconds = cells * iterations * weight * _SECONDS_PER_CELL_ITERATION
     else:

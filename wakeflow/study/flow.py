@@ -114,7 +114,7 @@ def _cylinder_drag(
 def setup_of(study: Study, measured_loads: Path | None = None) -> setup.FlowSetup:
     """`measured_loads` is the table that a turbine's `loads: measured` stands for."""
     turbines = []
-    bodies: list[setup.Nacelle | setup.Post] = []
+    nacelles = []
     for index, turbine in enumerate(study.turbines):
         centre = (turbine.x, turbine.y, turbine.hub_height)
         turbines.append(setup.Turbine(centre, turbine.sense, _disk(study, index, measured_loads)))
@@ -122,10 +122,21 @@ def setup_of(study: Study, measured_loads: Path | None = None) -> setup.FlowSetu
             nose, tail = nacelle.extent
             middle = (turbine.x + (nose + tail) / 2, *centre[1:])
             size = (nacelle.diameter, tail - nose, nacelle.drag_coefficient)
-            bodies.append(setup.Nacelle(f"nacelle{index + 1}", middle, *size))
-    bodies += posts_of(study)
+            nacelles.append(setup.Nacelle(f"nacelle{index + 1}", middle, *size))
+    posts = [_below_its_nacelle(post, nacelles) for post in posts_of(study)]
+    bodies: list[setup.Nacelle | setup.Post] = [*nacelles, *posts]
     dragging = tuple(body for body in bodies if body.drag_coefficient)
     return replace(empty_setup_of(study), turbines=tuple(turbines), bodies=dragging)
+
+
+def _below_its_nacelle(post: setup.Post, nacelles: list[setup.Nacelle]) -> setup.Post:
+    """The end of a tower that lies inside the nacelle meets no air."""
+    bottom, top = post.heights
+    for nacelle in nacelles:
+        x, *axis = nacelle.centre
+        if axis == [post.y, top] and abs(post.x - x) <= nacelle.length / 2:
+            return replace(post, heights=(bottom, top - nacelle.diameter / 2))
+    return post
 
 
 def empty_setup_of(study: Study) -> setup.FlowSetup:
