@@ -27,7 +27,7 @@ turbines:
     nacelle: {diameter: 0.0203, length: 0.06}
     tower: {diameter: 0.0127, x: 0.03}
 
-model: {rotor: mrf, closure: lrr}
+model: {rotor: mrf, closure: k-epsilon}
 resolved: {preset: medium, degrees_per_step: 4, revolutions: 3}
 
 stations:

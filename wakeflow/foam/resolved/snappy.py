@@ -239,7 +239,8 @@ _QUALITY = {
     "minTwist": 0.02,
     "minDeterminant": 0.001,
     "minFaceWeight": 0.05,
-    "minVolRatio": 0.01,
+    # At the usual 0.01, a flat cell at a trailing edge held a jet of four times the tip's speed.
+    "minVolRatio": 0.05,
     "minTriangleTwist": -1,
     "nSmoothScale": 4,
     "errorReduction": 0.75,
