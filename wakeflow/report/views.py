@@ -23,6 +23,7 @@ from wakeflow.foam.meshing import PATCHES
 from wakeflow.foam.resolved.surfaces import read_blocks
 from wakeflow.foam.result import RunResult
 from wakeflow.mesh.solids import Surface
+from wakeflow.report.gradients import velocity_gradient
 from wakeflow.report.section import FigureItem
 from wakeflow.report.style import DIVERGING, SEQUENTIAL, new_figure
 
@@ -75,7 +76,9 @@ class RunViews:
         # A disk sheds no single vortices, so the level drops to show what rotation there is.
         level = min(_VORTEX_Q, float(np.quantile(self._flow["q"], 0.98)))
         tubes = self._flow.contour([level], scalars="q")
-        limits = (0.0, float(np.quantile(tubes["vorticity"], 0.9)) if tubes.n_points else 1.0)
+        # The blades' boundary layers would take up the whole scale.
+        shed = np.abs(tubes.points[:, :1] - self._centres[:, 0]).min(axis=1) > 0.1
+        limits = (0.0, float(np.quantile(tubes["vorticity"][shed], 0.9)) if shed.any() else 1.0)
         with _stage(1400, 900) as plotter:
             self._add_turbines(plotter)
             if tubes.n_points:
@@ -95,7 +98,7 @@ class RunViews:
         width, height = (self._high - self._low)[:2]
         figure, grid = new_figure(1, 2, "double", aspect=min(height / width, 1) + 0.15, sharey=True)
         for axes, (name, label) in zip(grid, quantities.items(), strict=True):
-            low, high = np.quantile(cut[name], [0.03, 0.97 if name == "speed" else 0.85])
+            low, high = np.quantile(cut[name][cut.points[:, 0] > 0.1], [0.02, 0.95])
             limits = (low if name == "speed" else 0.0, high)
             with _stage(1000, round(1000 * height / width)) as plotter:
                 _paint(plotter, cut, name, limits, SEQUENTIAL, lighting=False)
@@ -163,12 +166,11 @@ class RunViews:
         centres = cells.cell_centers().points
         margin = 0.2  # so that coarse cells leave no ragged edge in view
         inside = (centres > self._low - margin) & (centres < self._high + margin)
-        near = cells.extract_cells(inside.all(axis=1))
-        flow = near.cell_data_to_point_data().compute_derivative(
-            "U", gradient=False, vorticity="spin", qcriterion="q"
-        )
+        flow = cells.extract_cells(inside.all(axis=1)).cell_data_to_point_data()
+        gradient = velocity_gradient(flow)
+        flow["q"] = -0.5 * (gradient * gradient.mT).sum(axis=(1, 2))
         flow["speed"] = np.linalg.norm(flow["U"], axis=1)
-        flow["vorticity"] = np.linalg.norm(flow["spin"], axis=1)
+        flow["vorticity"] = np.linalg.norm(gradient - gradient.mT, axis=(1, 2)) / np.sqrt(2)
         return flow
 
     def _add_turbines(self, plotter: Any) -> None:
