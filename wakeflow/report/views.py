@@ -31,7 +31,7 @@ __all__ = ["RunViews", "solids_figure"]
 
 _SOLID = {"color": "#D9D9D9", "smooth_shading": True, "split_sharp_edges": True}
 _VORTICITY_LABEL = r"$|\omega|\,D\,/\,U_\infty$"
-_VORTEX_Q = 4.0  # in (U∞/D)²
+_LEAST_Q = 0.01  # in (U∞/D)²
 _OFF_FACES = 0.007  # a cut that ran along the faces in the centre plane would fray
 _WAKE_SHOWN = 2.5  # rotor diameters behind the last rotor
 _FROM_UPSTREAM, _FROM_DOWNSTREAM = (-1.0, 0.0, 0.0), (1.0, 0.0, 0.0)
@@ -73,12 +73,14 @@ class RunViews:
         yield self.mesh_cuts()
 
     def vortices(self) -> FigureItem:
-        # A disk sheds no single vortices, so the level drops to show what rotation there is.
-        level = min(_VORTEX_Q, float(np.quantile(self._flow["q"], 0.98)))
+        # Set by the wake behind the tips, whose vortices weaken with the load and the cells' size.
+        x, radius = self._flow.points[:, 0], np.hypot(*self._flow.points[:, 1:].T)
+        behind_tips = (x > 0.2) & (x < 1.5) & (np.abs(radius - 0.5) < 0.15)
+        level = max(_upper(self._flow["q"][behind_tips]), _LEAST_Q)
         tubes = self._flow.contour([level], scalars="q")
         # The blades' boundary layers would take up the whole scale.
         shed = np.abs(tubes.points[:, :1] - self._centres[:, 0]).min(axis=1) > 0.1
-        limits = (0.0, float(np.quantile(tubes["vorticity"][shed], 0.9)) if shed.any() else 1.0)
+        limits = (0.0, _upper(tubes["vorticity"][shed]) if shed.any() else 1.0)
         with _stage(1400, 900) as plotter:
             self._add_turbines(plotter)
             if tubes.n_points:
@@ -217,6 +219,11 @@ def _stage(width: int, height: int) -> Iterator[Any]:
             yield plotter
         finally:
             plotter.close()
+
+
+def _upper(values: Any) -> float:
+    """The value that a tenth of them exceed."""
+    return float(np.quantile(values, 0.9)) if len(values) else 0.0
 
 
 def _paint(
