@@ -22,8 +22,8 @@ from wakeflow.study.flow import empty_setup_of, operating_point, posts_of
 from wakeflow.study.keys.study import Study
 
 # Core seconds for one cell, measured on the UWM rotor, and the iterations that it took there.
-_MESHING_COST, _ITERATION_COST, _TIME_STEP_COST = 3.5e-4, 3.2e-6, 1.2e-5
-_USUAL_ITERATIONS = 250
+_MESHING_COST, _ITERATION_COST, _TIME_STEP_COST = 4e-4, 4.5e-6, 9.5e-6
+_USUAL_ITERATIONS = 300
 
 
 def solids_of(study: Study) -> dict[str, Solid]:
@@ -45,11 +45,10 @@ def mesh_identity(study: Study) -> dict[str, Any]:
 def estimate(study: Study) -> tuple[int, float]:
     """The cells, and the core seconds of meshing and solving."""
     cells, setup = _sizing(study).estimated_cells(), setup_of(study)
-    iterations = _USUAL_ITERATIONS
-    if setup.flow.closure.solves_stresses:
-        iterations += _USUAL_ITERATIONS // 2 + PRECURSOR_ITERATIONS
-    steps = setup.steps if setup.sliding else 0
-    return cells, cells * (_MESHING_COST + iterations * _ITERATION_COST + steps * _TIME_STEP_COST)
+    closure, steps = setup.flow.closure, setup.steps if setup.sliding else 0
+    start = PRECURSOR_ITERATIONS * _ITERATION_COST if closure.solves_stresses else 0.0
+    solving = _USUAL_ITERATIONS * _ITERATION_COST + steps * _TIME_STEP_COST
+    return cells, cells * (_MESHING_COST + start + closure.relative_cost * solving)
 
 
 def build_mesh(study: Study, folder: Path, foam: OpenFoam) -> mesher.BladeMesh:

@@ -27,7 +27,7 @@ PRESETS = {
     "tiny": Preset(6, 1, 12, 12, 6, tips_length=0.5, near_wake_length=1),
     "coarse": Preset(12, 2, 48, 24, 12, tips_length=0.6, near_wake_length=1.5),
     "medium": Preset(24, 3, 48, 24, 12, tips_length=0.6, near_wake_length=3.5),
-    "thesis": Preset(48, 6, 96, 48, 48, tips_length=3, near_wake_length=3.5),
+    "thesis": Preset(48, 6, 96, 48, 24, tips_length=3, near_wake_length=3.5),
 }
 
 
