@@ -21,7 +21,7 @@ def compare(folder: Path, closure: str, cells_per_diameter: float) -> None:
     ours = run_wakeflow(folder / "out", settings, "--cores", 1)
     run = summary_of(folder / "out", settings).iloc[0]
     case = cold_copy(folder / "out" / "runs" / closure, folder / "bare")
-    write_control(case, 0, run["iterations"])
+    write_control(case, 0, int(run["iterations"]))
     bare = metered(["simpleFoam", "-case", case], find_openfoam().environment)
     print(f"{closure}: {run['cells']:,} cells, {run['iterations']} iterations")
     print(f"  wakeflow run: {ours}, {ours.own_mb:,.0f} MB of its own")

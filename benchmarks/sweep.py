@@ -50,7 +50,8 @@ def compare(folder: Path, cells_per_diameter: float, ratios: list[float], cores:
         gap = abs(found[[*"uvw"]].to_numpy() - points[[*"uvw"]].to_numpy()).max()
         runs.loc[name, ["loop_iterations", "gap_%"]] = iterations_of(loop / name), 100 * gap / SPEED
 
-    print(runs[["ct", "iterations", "loop_iterations", "gap_%", "solver_seconds", "estimate"]])
+    shown = ["ct", "iterations", "loop_iterations", "gap_%", "solver_seconds", "estimate"]
+    print(runs[shown].to_string(float_format="{:.3f}".format))
     print(f"{len(runs)} runs of {runs['cells'].max():,} cells on {cores} core(s)")
     print(f"wakeflow run: {ours}\nshell loop:   {theirs}")
     print(

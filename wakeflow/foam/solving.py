@@ -127,14 +127,15 @@ class _Attempt:
                 f"aim {setup.tolerance:.0e}"
             )
             out_of_iterations = state.iteration >= setup.max_iterations
-            if left < setup.tolerance or out_of_iterations:
+            # Begun a stride early, so that no stride is spent only on seeing the balance stay put.
+            if left < 5 * setup.tolerance or out_of_iterations:
                 earlier, errors = errors, self._balance_errors(applied, flow)
                 # What further iterations do not mend is the mesh's error.
                 mending = [
                     now > 0.7 * BALANCE_LIMIT and abs(now - then) > 0.05 * BALANCE_LIMIT
                     for now, then in zip(errors, earlier, strict=True)
                 ]
-                if out_of_iterations or not any(mending):
+                if out_of_iterations or (left < setup.tolerance and not any(mending)):
                     return self._finish(applied, flow, left, errors)
 
     def _stride(self) -> int:
