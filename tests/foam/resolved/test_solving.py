@@ -116,6 +116,8 @@ def test_other_closures_agree_on_the_thrust(folder, mesh, runs, foam, tmp_path, 
     result = resolved.solve(study, mesh, tmp_path, foam)
     assert result.status == "converged"
     assert (tmp_path / "precursor").is_dir() == (closure == "ssg")
+    on_blades = FoamFieldFile(tmp_path / "0/epsilon").boundary_field["rotor_1"]
+    assert on_blades["lowReCorrection"] == (closure != "ssg")
     reference = RunResult.load(runs["mrf"]).turbines[0].thrust_n
     assert result.turbines[0].thrust_n == pytest.approx(reference, rel=0.15)
 

@@ -97,6 +97,10 @@ def _boundary(name: str, at_inlet: Any, setup: ResolvedSetup) -> dict[str, Any]:
     for patch in solids:
         conditions[patch] = common.boundary_condition(name, patch, at_inlet, walled)
         conditions[patch] |= _SOLID_WALL.get(name, {})
+        if name == "epsilon" and flow.closure.model == "SSG":
+            # The correction stops production in the sublayer, and with it the term that holds
+            # SSG's anisotropy back. Its stresses there then grow without bound.
+            conditions[patch]["lowReCorrection"] = False
         if setup.sliding and name == "R":
             # The usual condition switches on the flux, whose sign is round-off on a moving mesh.
             conditions[patch] = {"type": "kqRWallFunction", "value": conditions[patch]["value"]}
