@@ -8,6 +8,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from foamlib import FoamFieldFile
 
 from tests.foam.resolved.small import study_in, write_study
 from wakeflow.foam.dictionaries import read_field
