@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-import psutil
 
 import wakeflow
 from wakeflow.foam.case import time_folders
@@ -27,12 +26,11 @@ CLOSURES = ["k-omega-sst", "k-epsilon", "lrr", "ssg"]
 
 @dataclass(frozen=True)
 class Usage:
-    """Seconds, with those of all child processes; and peak MB, of the command and by program."""
+    """Seconds, with those of all child processes; and the command's own peak MB."""
 
     wall: float
     cpu: float
     own_mb: float
-    programs_mb: dict[str, float]
 
     def __str__(self) -> str:
         return f"{self.cpu:7.1f} s CPU {self.wall:7.1f} s wall"
@@ -42,20 +40,18 @@ def metered(
     command: Sequence[object], environment: Mapping[str, str] | None = None, code: int = 0
 ) -> Usage:
     """Run a command that must exit with `code`."""
+    words = list(map(str, command))
     before, started, own = os.times(), time.monotonic(), 0.0
-    peaks: dict[str, float] = {}
-    with psutil.Popen(list(map(str, command)), env=environment, stdout=subprocess.DEVNULL) as root:
+    with subprocess.Popen(words, env=environment, stdout=subprocess.DEVNULL) as root:
         while root.poll() is None:
-            with suppress(psutil.Error, OSError):
+            with suppress(OSError):
                 own = max(own, _peak_mb(root.pid))
-                for child in root.children(recursive=True):
-                    peaks[child.name()] = max(peaks.get(child.name(), 0.0), _peak_mb(child.pid))
             time.sleep(0.1)
     after = os.times()
     if root.returncode != code:
         raise SystemExit(f"{command} exited with {root.returncode}")
     cpu = sum(after[2:4]) - sum(before[2:4])
-    return Usage(time.monotonic() - started, cpu, own, peaks)
+    return Usage(time.monotonic() - started, cpu, own)
 
 
 def _peak_mb(pid: int) -> float:

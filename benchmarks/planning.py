@@ -12,11 +12,8 @@ from wakeflow.study.workflow.launch import shipped
 
 def plan(folder: Path, count: int) -> None:
     ratios = [round(3 + 5 * index / count, 3) for index in range(count)]
-    sweep, out, config = (
-        f"sweep={{turbines.0.tip_speed_ratio: {ratios}}}",
-        folder / "out",
-        folder / "c.json",
-    )
+    sweep = f"sweep={{turbines.0.tip_speed_ratio: {ratios}}}"
+    out, config = folder / "out", folder / "config.json"
     ours = run_wakeflow(out, [sweep], "--dry-run")
     config.write_text(json.dumps({"study": str(STUDY), "out": str(out), "set": [sweep]}))
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", shipped("Snakefile")]

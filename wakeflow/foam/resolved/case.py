@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from wakeflow.foam import case as common
+from wakeflow.foam.closures import Closure
 from wakeflow.foam.dictionaries import write_dictionary, write_field
 from wakeflow.foam.grid import Array
 from wakeflow.foam.meshing import PATCHES
@@ -16,12 +17,6 @@ from wakeflow.foam.resolved.monitors import function_objects
 from wakeflow.foam.resolved.scene import named_solids
 from wakeflow.foam.resolved.setup import ResolvedSetup
 
-# The first cell's y+ runs from the viscous sublayer into the buffer layer along one blade, so each
-# condition must hold at any y+. Spalding's law does, and OpenFOAM's omega condition blends too.
-_SOLID_WALL: dict[str, dict[str, Any]] = {
-    "nut": {"type": "nutUSpaldingWallFunction"},
-    "epsilon": {"type": "epsilonWallFunction", "lowReCorrection": True},
-}
 _TURBULENCE = ("k", "epsilon", "omega", "R")
 
 
@@ -96,11 +91,7 @@ def _boundary(name: str, at_inlet: Any, setup: ResolvedSetup) -> dict[str, Any]:
     walled = replace(flow, wall_patches=tuple(solids))
     for patch in solids:
         conditions[patch] = common.boundary_condition(name, patch, at_inlet, walled)
-        conditions[patch] |= _SOLID_WALL.get(name, {})
-        if name == "epsilon" and flow.closure.model == "SSG":
-            # The correction stops production in the sublayer, and with it the term that holds
-            # SSG's anisotropy back. Its stresses there then grow without bound.
-            conditions[patch]["lowReCorrection"] = False
+        conditions[patch] |= _solid_wall(flow.closure).get(name, {})
         if setup.sliding and name == "R":
             # The usual condition switches on the flux, whose sign is round-off on a moving mesh.
             conditions[patch] = {"type": "kqRWallFunction", "value": conditions[patch]["value"]}
@@ -110,6 +101,19 @@ def _boundary(name: str, at_inlet: Any, setup: ResolvedSetup) -> dict[str, Any]:
             if name == "U":
                 conditions[machine.patch] = {"type": "movingWallVelocity", "value": np.zeros(3)}
     return conditions
+
+
+def _solid_wall(closure: Closure) -> dict[str, dict[str, Any]]:
+    """Conditions for any y+: along one blade it runs from the sublayer into the buffer layer.
+
+    Spalding's law holds there, and OpenFOAM's omega condition blends too.
+    """
+    # The correction stops production in the sublayer, and with it the term that holds SSG's
+    # anisotropy back. Its stresses there then grow without bound.
+    return {
+        "nut": {"type": "nutUSpaldingWallFunction"},
+        "epsilon": {"type": "epsilonWallFunction", "lowReCorrection": closure.model != "SSG"},
+    }
 
 
 def _rotating_frames(setup: ResolvedSetup) -> dict[str, dict[str, Any]]:
