@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from wakeflow.foam.installation import OpenFoam
 from wakeflow.mesh import TunnelLayout
 from wakeflow.mesh.tunnel import mesh_tunnel
 
+_BOUNDARY = Path("constant", "polyMesh", "boundary")
 WALLS = ("floor", "roof", "sides")
 PATCHES = ("inlet", "outlet", *WALLS)
 # Beyond this checkMesh calls faces severely non-orthogonal, yet still passes the mesh.
@@ -70,7 +71,7 @@ def convert_mesh(folder: Path, foam: OpenFoam, walls: Collection[str]) -> MeshRe
     poly_mesh = folder / "constant/polyMesh"
     try:
         foam.run(["gmshToFoam", "tunnel.msh"], case=folder)
-        type_patches(poly_mesh / "boundary", walls)
+        type_patches(folder, walls)
         return read_check(foam.run(["checkMesh"], case=folder), folder / "log.checkMesh")
     except RunError:
         # A refused mesh must not be there for a solver to pick up.
@@ -117,17 +118,25 @@ def read_check(output: str, log_file: Path, *, max_skewness: float = 4.0) -> Mes
     return report
 
 
-def type_patches(path: Path, walls: Collection[str]) -> None:
-    boundary = FoamFile(path)
-    patches: Any = boundary[None]
+def type_patches(case: Path, walls: Collection[str]) -> None:
+    """Make each of the tunnel's patches a wall or an opening."""
+    patches: Any = FoamFile(case / _BOUNDARY)[None]
     for name, patch in patches:
         if name not in PATCHES:
             raise RunError(
                 f"{patch['nFaces']} boundary faces belong to no patch of the tunnel: gmshToFoam "
                 f"left them in '{name}'. The mesh has a hole or an unnamed surface."
             )
-        patch["type"] = "wall" if name in walls else "patch"
-        patch.pop("physicalType", None)
+    retype_patches(case, {name: {"type": "wall" if name in walls else "patch"} for name in PATCHES})
+
+
+def retype_patches(case: Path, changes: Mapping[str, Mapping[str, Any]]) -> None:
+    path = case / _BOUNDARY
+    patches: Any = FoamFile(path)[None]
+    for name, patch in patches:
+        if name in changes:
+            patch.pop("physicalType", None)
+            patch.update(changes[name])
     # Cases share the mesh's files by hard links, so this one is replaced and not rewritten.
     with atomic_path(path) as retyped:
         shutil.copyfile(path, retyped)

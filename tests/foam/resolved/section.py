@@ -4,10 +4,9 @@ import numpy as np
 
 from wakeflow.foam.case import DIMENSIONS
 from wakeflow.foam.dictionaries import write_dictionary, write_field
-from wakeflow.foam.meshing import write_meshing_controls
+from wakeflow.foam.meshing import retype_patches, write_meshing_controls
 from wakeflow.foam.numerics import Numerics, solution
 from wakeflow.foam.resolved.case import blade_schemes
-from wakeflow.foam.resolved.fitting import retype_patches
 from wakeflow.foam.resolved.monitors import read_monitor
 from wakeflow.mesh.airfoil_grid import layer_heights, o_grid, wall_points
 from wakeflow.mesh.gmsh_model import write_msh

@@ -53,7 +53,7 @@ def write_case(
     # SST blends by the distance to a wall, and its viscosity runs away if there is none. The
     # stress models must not see slip walls as walls: they would zero the normal stress there.
     walls = WALLS if setup.closure.model == "kOmegaSST" else setup.wall_patches
-    type_patches(case / "constant" / "polyMesh" / "boundary", walls)
+    type_patches(case, walls)
     write_cell_zones(case / "constant" / "polyMesh" / "cellZones", zones)
     fields = start or {**starting_fields(setup, grid), "p": np.zeros(1)}
     inlet = setup.ambient.fields_at(grid.patches["inlet"].centres[:, 2], setup.closure)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from wakeflow.foam.dictionaries import write_dictionary, write_face_set
 from wakeflow.foam.installation import OpenFoam
-from wakeflow.foam.meshing import write_meshing_controls
+from wakeflow.foam.meshing import retype_patches, write_meshing_controls
 from wakeflow.foam.resolved.scene import Machine, Zone
 from wakeflow.foam.resolved.spec import BlockCounts
 from wakeflow.mesh.blade_block import BladeBlocks, BlockPlan, outlines_at
@@ -143,13 +143,3 @@ def _move_faces(
     )
     foam.run(["createPatch", "-overwrite"], folder)
     shutil.rmtree(poly_mesh / "sets", ignore_errors=True)
-
-
-def retype_patches(folder: Path, changes: dict[str, dict[str, Any]]) -> None:
-    boundary = FoamFile(folder / "constant" / "polyMesh" / "boundary")
-    patches: Any = boundary[None]
-    for name, patch in patches:
-        if name in changes:
-            patch.pop("physicalType", None)
-            patch.update(changes[name])
-    boundary[None] = patches

@@ -30,7 +30,10 @@ class ResolvedSetup:
 
     @property
     def frames(self) -> dict[Machine, Zone]:
-        """The frozen rotors' long frames. One would stir a sheared inflow round its axis."""
+        """The frozen rotors' long frames. One would stir a sheared inflow round its axis.
+
+        The mesh has them even then, so that runs with and without shear differ in nothing else.
+        """
         frames = {machine: self.scene.frame(machine) for machine in self.scene.machines}
         return {
             m: frame for m, frame in frames.items() if frame and self.flow.ambient.shape is None
