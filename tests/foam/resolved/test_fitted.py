@@ -9,9 +9,10 @@ from tests.foam.resolved.section import lift_and_drag
 from tests.foam.resolved.small import study_in, write_study
 from wakeflow.errors import InputError
 from wakeflow.foam.meshing import read_check, write_meshing_controls
+from wakeflow.foam.resolved.snappy import Sizing
 from wakeflow.foam.resolved.spec import PRESETS
 from wakeflow.mesh.airfoil_grid import layer_heights, o_grid, wall_points
-from wakeflow.mesh.blade_block import BlockPlan, blade_blocks
+from wakeflow.mesh.blade_block import BlockPlan, blade_blocks, outlines_at
 from wakeflow.mesh.gmsh_model import write_msh
 from wakeflow.mesh.solids import shape_rotor
 from wakeflow.rotor import load_rotor
@@ -73,6 +74,19 @@ def test_check_mesh_accepts_the_finest_preset_s_cells_beyond_the_tip(
     write_msh(blocks.points, blocks.hexahedra, faces, tmp_path / "blocks.msh")
     foam.run(["gmshToFoam", "blocks.msh"], tmp_path)
     assert read_check(foam.run(["checkMesh"], tmp_path), tmp_path).max_non_orthogonality < 55
+
+
+@pytest.mark.parametrize("preset", ["coarse", "medium", "thesis"])
+@pytest.mark.parametrize("cells", [12, 24])
+def test_the_octree_meets_a_block_with_faces_as_wide_as_its_own(repository, preset, cells):
+    settings = (f"resolved.preset={preset}", f"mesh.cells_per_diameter={cells}")
+    scene = resolved.setup_of(load_study(repository / "cases/uwm-resolved", settings).study).scene
+    sizing, (machine,) = Sizing(scene, PRESETS[preset], cells), scene.machines
+    plan, (mid_span,) = sizing.blocks[machine], outlines_at(machine.rotor, np.array([0.056]))
+    rim = o_grid(wall_points(mid_span, plan.faces_a_side), layer_heights(1e-4, plan.depth, 6))[-1]
+    width = np.abs(np.diff(rim)).mean()
+    # An octree's sizes are a factor of two apart.
+    assert 0.65 < sizing.background / 2 ** sizing.cavity_level(machine) / width < 1.5
 
 
 def test_a_block_starts_outside_a_steep_root_and_crowded_blades_get_none(

@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 
 from wakeflow.files import StrictModel
 
+_GIRTH_IN_CHORDS = 5.3  # of a block that reaches half a chord out from its section
+
 
 @dataclass(frozen=True)
 class BlockCounts:
@@ -17,8 +19,15 @@ class BlockCounts:
     layers: int
     first_layer: float
     span_cells: int
-    octree_cells_per_chord: int
-    """Of the cells that the block is joined to."""
+
+    @property
+    def octree_cells_per_chord(self) -> float:
+        """Of the cells that the block is joined to, which are about as wide as its outer faces.
+
+        A face that takes in a wake from several finer ones keeps its flow but not its momentum.
+        At twice the width, a stalled rotor loses over 2 % of its thrust there.
+        """
+        return 2 * self.faces_a_side / _GIRTH_IN_CHORDS
 
     def starting_at(self, first_layer: float) -> "BlockCounts":
         """With as many more layers as keep their growth about the same."""
@@ -45,9 +54,9 @@ class Preset:
 
 
 _BLOCKS = {
-    "coarse": BlockCounts(30, 13, 0.003, span_cells=20, octree_cells_per_chord=5),
-    "medium": BlockCounts(45, 18, 0.002, span_cells=30, octree_cells_per_chord=8),
-    "thesis": BlockCounts(80, 28, 0.001, span_cells=70, octree_cells_per_chord=16),
+    "coarse": BlockCounts(30, 13, 0.003, span_cells=20),
+    "medium": BlockCounts(45, 18, 0.002, span_cells=30),
+    "thesis": BlockCounts(80, 28, 0.001, span_cells=70),
 }
 PRESETS = {
     "tiny": Preset(None, 6, 1, 12, 12, 6, tips_length=0.5, near_wake_length=1),
