@@ -23,6 +23,7 @@ CHECKS = {
     "blockage": tunnels.blockage,
     "twins": twins.verdicts,
     "uwm": thesis.statements,
+    "uwm-rotors": thesis.rotor_models,
     "phase-vi": thesis.phase_vi,
 }
 

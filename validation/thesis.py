@@ -3,6 +3,7 @@
 import pandas as pd
 
 from validation.bench import CASES, Bench, show
+from wakeflow.foam.resolved.verdict import BALANCE_LIMIT
 
 PHASE_VI_TORQUE_N_M = 800.9
 
@@ -15,8 +16,17 @@ def statements(bench: Bench) -> None:
         show(f"{case}: measured statements", table.drop(columns=["Source", "Quantity"]))
 
 
-def phase_vi(bench: Bench) -> None:
+def rotor_models(bench: Bench) -> None:
+    """The thesis's main comparison. Its stalled blades try the blocks' interfaces hardest."""
     # Not through the bench's list of runs, whose balance is held to a disk's tighter limit.
+    own = Bench(bench.out, bench.cores)
+    runs = own.run("uwm-rotors", CASES / "uwm-resolved/thesis.yaml").set_index("run")
+    show("UWM, three rotor models", runs[["cells", "thrust_n", "torque_n_m", "momentum_error"]])
+    worst = runs["momentum_error"].max()
+    bench.target("UWM, three rotor models: the worst momentum balance", worst, BALANCE_LIMIT)
+
+
+def phase_vi(bench: Bench) -> None:
     own = Bench(bench.out, bench.cores)
     meshes = {
         "coarse": "resolved.preset=coarse",

@@ -29,9 +29,10 @@ turbines:
     tower: {diameter: 0.0127, x: 0.03}
 
 model: {rotor: sliding, closure: lrr}
-mesh: {cells_per_diameter: 24}
-# The thesis's size is {preset: thesis, degrees_per_step: 2, revolutions: 10}.
-resolved: {preset: coarse, degrees_per_step: 4, revolutions: 10}
+# Sized for a laptop. The thesis's size is 24 cells, the preset `thesis` and 2° a step.
+mesh: {cells_per_diameter: 12}
+# The first seven revolutions flush the frozen rotor's wake past the last plane.
+resolved: {preset: coarse, degrees_per_step: 8, revolutions: 10, averaged_revolutions: 3}
 
 stations:
   - {name: 1D-z, x: 1D, along: z, from: 0.1018, to: 0.5082}
