@@ -101,7 +101,7 @@ def _entry(run, lines, figures):
         "inflow": {"speed": SPEED, "turbulence_intensity": 0.1},
         "rotors": {"model": {"diameter": 1.0}},
         "turbines": [{"rotor": "model", "x": 0, "hub_height": 1.0}],
-        "model": {"rotor": "disk", "closure": run.closure},
+        "model": {"rotor": run.swept.get("model.rotor", "disk"), "closure": run.closure},
         "figures": figures,
     }
     stations = [line.model_dump() for line in lines]

@@ -9,7 +9,7 @@ from wakeflow.errors import InputError
 from wakeflow.report import load_results, new_figure, plot_plan, plot_profile, plot_sweep
 from wakeflow.report.labels import axis_label, cell, column_cells, setting_label
 from wakeflow.report.plots.profiles import ProfileSet
-from wakeflow.report.sections import comparison, studies
+from wakeflow.report.sections import comparison, resolved, studies
 from wakeflow.report.style import closure_colour
 
 
@@ -25,6 +25,29 @@ def test_a_profile_is_drawn_on_the_callers_axes_in_the_closures_colour(drawn):
     assert found["LRR"].get_ydata().max() == pytest.approx(0.6 / 1.45 - 0.021)
     assert (len(found["Measured"].get_xdata()), len(found["Flagged"].get_xdata())) == (20, 1)
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("y/D", r"Deficit 1 − U/U$_\infty$")
+
+
+def test_one_closure_s_rotor_models_get_colours_and_its_arm_dashes(tmp_path):
+    sweep = {"model.rotor": ["disk", "mrf", "sliding"], "arm": [None, {"x": 4}]}
+    base = {"model.rotor": "sliding", "arm": None}
+    results = load_results(write_results(tmp_path, ("lrr",), sweep, base=base))
+    assert results.shown[0].label == "LRR, rotor sliding, arm none"
+    assert all(series.label.endswith("arm none") for series in results.shown[:3])
+    found = {c.look.label: c.look for c in ProfileSet(results).panel("3D", "u").curves}
+    alone, with_arm = (
+        [found[f"LRR, rotor {model}, arm {arm}"] for model in sweep["model.rotor"]]
+        for arm in ("none", "present")
+    )
+    assert len({look.colour for look in alone}) == 3
+    assert [look.colour for look in alone] == [look.colour for look in with_arm]
+    assert [bool(look.dashes) for look in alone + with_arm] == [False] * 3 + [True] * 3
+
+
+def test_the_views_of_resolved_blades_leave_out_no_rotor_model(tmp_path):
+    sweep = {"model.rotor": ["mrf", "sliding"], "inflow.speed": [6, 7, 8, 9]}
+    results = load_results(write_results(tmp_path, ("lrr",), sweep, failed=["lrr-4"]))
+    drawn = resolved.runs_drawn(results, results.runs)
+    assert [run.name for run in drawn] == ["lrr-0", "lrr-5", "lrr-1"]
 
 
 def test_a_vertical_line_stands_upright_about_the_hub(tmp_path):

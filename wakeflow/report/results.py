@@ -12,7 +12,7 @@ import pandas as pd
 from wakeflow.errors import InputError
 from wakeflow.files import read_csv
 from wakeflow.report.labels import setting_label, setting_values
-from wakeflow.report.style import FITTED, closure_label
+from wakeflow.report.style import COLOURS, FITTED, closure_label
 from wakeflow.report.uncertain import read_inputs
 from wakeflow.wake import MEASURED, PROFILE_COLUMNS, Run, Station, Verdict, judge
 from wakeflow.wake.grid import GRID_COLUMNS
@@ -121,8 +121,28 @@ class Results:
             return unchanged, sum(series.setting == index for series in sound)
 
         leading = max(sorted(settings), key=merit)
+        if looks := self.setting_looks:
+            unlike = [dashes != looks[leading][1] for _, dashes in looks]
+            return sorted(sound, key=lambda one: (one.setting != leading, unlike[one.setting]))
         chosen = [series for series in sound if series.setting == leading]
         return chosen + [s for s in sound if s not in chosen and s.runs[0].name in self.imported]
+
+    @cached_property
+    def setting_looks(self) -> list[tuple[int, int]]:
+        """Each setting's colour and dashes, by number; empty where colours tell the closures.
+
+        One closure leaves the colours free for a swept key, which more settings than dashes need.
+        """
+        closures = {series.closure for series in self.series}
+        if len(closures) > 1 or not _MOST_SETTINGS < len(self.settings) <= _MOST_LINES:
+            return []
+        swept = [dict(setting.values) for setting in self.settings]
+        for key in swept[0]:
+            colours = _numbered([values.get(key) for values in swept])
+            dashes = _numbered([values | {key: None} for values in swept])
+            if 0 < max(colours) < len(COLOURS) and max(dashes) < _MOST_SETTINGS:
+                return list(zip(colours, dashes, strict=True))
+        return []
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
@@ -219,6 +239,12 @@ class Results:
     @cached_property
     def _swept_values(self) -> dict[str, list[Any]]:
         return setting_values(entry["swept"] for entry in self.manifest["runs"])
+
+
+def _numbered(values: list[Any]) -> list[int]:
+    """Each value's place among the distinct ones. They may be mappings, which have no hash."""
+    firsts = [values.index(value) for value in values]
+    return [sorted(set(firsts)).index(first) for first in firsts]
 
 
 def load_results(folder: Path | str) -> Results:

@@ -15,7 +15,7 @@ from wakeflow.report.labels import ratio, symbol
 from wakeflow.report.plots.panels import DASHES, Curve, Look, Panel, plot_panel
 from wakeflow.report.reference import GAUSSIAN, Reference, gaussian_reference
 from wakeflow.report.results import Results, Series
-from wakeflow.report.style import REFERENCE, closure_colour, closure_marker
+from wakeflow.report.style import COLOURS, REFERENCE, closure_colour, closure_marker
 from wakeflow.wake import MEASURED, QUANTITIES, Run, Station
 from wakeflow.wake.profiles import PERIODIC, marked, numbers, reference_speed, scale, values_at
 from wakeflow.wake.ranges import Blend
@@ -30,10 +30,14 @@ _SLOWEST = 0.05
 def series_look(results: Results, series: Series) -> Look:
     """Colour by closure and dashes by setting; the settings of the figures come first."""
     order = list(dict.fromkeys(s.setting for s in (*results.shown, *results.series)))
+    colour, dashes = closure_colour(series.closure), order.index(series.setting)
+    if results.setting_looks:
+        number, dashes = results.setting_looks[series.setting]
+        colour = COLOURS[number]
     return Look(
         label=series.label + ("" if series.converged else " (not converged)"),
-        colour=closure_colour(series.closure),
-        dashes=DASHES[order.index(series.setting) % len(DASHES)],
+        colour=colour,
+        dashes=DASHES[dashes % len(DASHES)],
         marker=closure_marker(series.closure),
     )
 

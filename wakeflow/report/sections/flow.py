@@ -18,9 +18,10 @@ from wakeflow.report.plots.fields import (
     plot_mesh_cut,
     rotor_lines,
 )
+from wakeflow.report.plots.profiles import series_look
 from wakeflow.report.results import Results
 from wakeflow.report.section import FigureItem, Section
-from wakeflow.report.style import MEASURED, closure_colour, new_figure, plain, typeset
+from wakeflow.report.style import MEASURED, new_figure, plain, typeset
 from wakeflow.wake import Run, anisotropy
 
 _SUBJECTS = {
@@ -93,7 +94,7 @@ def _draw_plans(views: list[tuple[str, pd.DataFrame, np.ndarray]], quantity: str
 def _anisotropy_figure(results: Results) -> Iterator[FigureItem]:
     profiles = results.profiles
     sources = [
-        (series.label, closure_colour(series.closure), [run.name for run in series.runs])
+        (series.label, series_look(results, series).colour, [run.name for run in series.runs])
         for series in results.shown[:_MOST_RUNS]
     ]
     states = {}

@@ -13,6 +13,7 @@ from wakeflow.report.fingerprint import fingerprint
 from wakeflow.report.frames import store_views, stored_views
 from wakeflow.report.results import Results, load_results
 from wakeflow.report.section import FigureItem, Section, TableItem
+from wakeflow.wake import Run
 from wakeflow.workflow.folder import ResultsFolder
 
 _MOST_RUNS_DRAWN = 3
@@ -62,14 +63,22 @@ def section(results: Path) -> Section | None:
         tables.append(TableItem("sliding", "The sliding-mesh runs.", sliding))
     figures: list[FigureItem] = []
     paragraphs = [_TEXT]
-    primary = [(run, label) for run, label in zip(runs, labels, strict=True) if run.is_primary]
-    for run, label in sorted(primary, key=lambda pair: not pair[0].converged)[:_MOST_RUNS_DRAWN]:
+    for run in runs_drawn(loaded, runs):
+        label = labels[runs.index(run)]
         if not (views := _views(loaded, run.name)):
             paragraphs.append(f"There are no views of {label}: its fields are no longer there.")
         for item in views:
             name, caption = f"{item.name}-{run.name}", f"{label}. {item.caption}"
             figures.append(FigureItem(name, caption, item.drawing or item.figure, item.data))
     return Section("Resolved blades", paragraphs, figures, tables)
+
+
+def runs_drawn(results: Results, runs: list[Run]) -> list[Run]:
+    """Converged runs first, and one of each rotor model before a second of any."""
+    sound_first = sorted((run for run in runs if run.is_primary), key=lambda run: not run.converged)
+    models = [results.study(run.name)["model"]["rotor"] for run in sound_first]
+    firsts = [sound_first[models.index(model)] for model in dict.fromkeys(models)]
+    return [*firsts, *(run for run in sound_first if run not in firsts)][:_MOST_RUNS_DRAWN]
 
 
 def _views(results: Results, run: str) -> list[FigureItem]:
