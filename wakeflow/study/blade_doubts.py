@@ -1,4 +1,4 @@
-"""A check of resolved blades against BEM, which is good to about a tenth in attached flow."""
+"""Doubts about resolved blades: of their wake's cells, and of their loads beside BEM's."""
 
 from collections.abc import Iterator, Sequence
 from math import hypot, pi
@@ -6,18 +6,31 @@ from math import hypot, pi
 import numpy as np
 
 from wakeflow.errors import RunError
+from wakeflow.foam.resolved.snappy import Sizing
 from wakeflow.foam.result import TurbineResult
 from wakeflow.rotor import load_rotor, solve_bem
 from wakeflow.rotor.bem import BemSolution
 from wakeflow.study.flow import operating_point
 from wakeflow.study.keys.study import Study
 
+_ENOUGH_WAKE_CELLS = 10
+# BEM is good to about a tenth in attached flow.
 _MOST_DIFFERENCE = {"thrust": 0.2, "torque": 0.25}
 # The walls raise the loads by up to about twice the share of the tunnel that the rotors sweep.
 _GAIN_BY_BLOCKAGE = 2.0
 # A load near zero is judged against these shares of the dynamic pressure on the disk instead.
 _LEAST_COEFFICIENT = {"thrust": 0.1, "torque": 0.01}
 _ATTACHED_DRAG, _ATTACHED_ANGLE_DEG, _ATTACHED_AREA = 0.05, 15.0, 0.75
+
+
+def doubts_of_wake_cells(sizing: Sizing) -> Iterator[str]:
+    """Blades have no source of turbulence as a disk has: shear that the mesh misses makes none."""
+    if (cells := round(sizing.far_wake_cells, 1)) < _ENOUGH_WAKE_CELLS:
+        yield (
+            f"beyond {sizing.preset.near_wake_length:g} D the wake has {cells:g} cells a diameter, "
+            "which smear its profile and leave it far too little turbulence: raise "
+            "mesh.cells_per_diameter"
+        )
 
 
 def doubts_of_blade_loads(study: Study, found: Sequence[TurbineResult]) -> Iterator[str]:

@@ -18,7 +18,7 @@ from wakeflow.foam.resolved.spec import PRESETS
 from wakeflow.foam.result import RunResult
 from wakeflow.mesh.solids import Column, Nacelle, RotorShape, Solid, fit_nacelle, shape_rotor
 from wakeflow.rotor import load_rotor
-from wakeflow.study.blade_doubts import doubts_of_blade_loads
+from wakeflow.study.blade_doubts import doubts_of_blade_loads, doubts_of_wake_cells
 from wakeflow.study.flow import empty_setup_of, operating_point, posts_of
 from wakeflow.study.keys.study import Study
 
@@ -68,7 +68,8 @@ def solve(
 ) -> RunResult:
     """Solve in `run_folder`, from its checkpoint if it has one."""
     result = solve_blades(setup_of(study), mesh_folder, run_folder, foam, ranks, progress)
-    return replace(result, notes=[*doubts_of_blade_loads(study, result.turbines), *result.notes])
+    doubts = [*doubts_of_blade_loads(study, result.turbines), *doubts_of_wake_cells(_sizing(study))]
+    return replace(result, notes=[*doubts, *result.notes])
 
 
 def _digest(value: Any) -> Any:

@@ -18,6 +18,7 @@ from wakeflow.mesh.solids import shape_rotor
 from wakeflow.rotor import load_rotor
 from wakeflow.rotor.outline import naca_outline
 from wakeflow.study import load_study, resolved
+from wakeflow.study.blade_doubts import doubts_of_wake_cells
 
 SMALL = ("resolved.preset=coarse", "mesh.cells_per_diameter=12", "solver.tolerance=0.004")
 
@@ -89,6 +90,15 @@ def test_the_octree_meets_a_block_with_faces_as_wide_as_its_own(repository, pres
     assert 0.65 < sizing.background / 2 ** sizing.cavity_level(machine) / width < 1.5
 
 
+@pytest.mark.parametrize(
+    ("preset", "cells", "doubted"),
+    [("tiny", 24, True), ("coarse", 18, True), ("coarse", 20, False), ("thesis", 12, False)],
+)
+def test_a_wake_of_under_ten_cells_a_diameter_is_doubted(folder, preset, cells, doubted):
+    sizing = Sizing(resolved.setup_of(study_in(folder)).scene, PRESETS[preset], cells)
+    assert len(list(doubts_of_wake_cells(sizing))) == doubted
+
+
 def test_a_block_starts_outside_a_steep_root_and_crowded_blades_get_none(
     repository, public_data, folder
 ):
@@ -120,5 +130,6 @@ def test_a_fitted_rotor_balances_frozen_and_goes_on_sliding(folder, foam, tmp_pa
     frozen = resolved.solve(study_in(folder, *SMALL), tmp_path / "mesh", tmp_path / "frozen", foam)
     assert frozen.status == "converged"
     assert not [note for note in frozen.notes if "BEM" in note or "cubes" in note]
+    assert any("beyond 1.5 D the wake has 6 cells a diameter" in note for note in frozen.notes)
     sliding = resolved.solve(study_in(folder, *SMALL, *turning), tmp_path / "mesh", tmp_path, foam)
     assert sliding.turbines[0].thrust_n == pytest.approx(frozen.turbines[0].thrust_n, rel=0.1)

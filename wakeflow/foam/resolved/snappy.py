@@ -16,7 +16,7 @@ _PRESET_CELLS_PER_DIAMETER = 24
 _BACKGROUND_CELLS_PER_DIAMETER = 3
 _CELLS_ACROSS_A_BODY = 4
 _CELLS_IN_A_SHELL = 6  # refined cells for each face of a solid, besides its layers
-_CELLS_ROUND_A_CAVITY = 3
+_CELLS_ROUND_A_CAVITY = 4
 # In rotor diameters.
 _WAKE_RADIUS = 0.7
 _TIP_RING_RADII = (0.58, 0.44)
@@ -57,6 +57,11 @@ class Sizing:
 
     def wake_level(self, cells_per_diameter: int) -> int:
         return self.level(self._diameter / cells_per_diameter)
+
+    @property
+    def far_wake_cells(self) -> float:
+        """Across the smallest rotor's diameter."""
+        return self._diameter * 2.0 ** self.wake_level(self.preset.far_wake) / self.background
 
     def cavity_level(self, machine: Machine) -> int:
         """Round a machine's blocks: never so coarse that the cavity would lose its shape."""
