@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from tests.foam.resolved.section import lift_and_drag
 from tests.foam.resolved.small import study_in, write_study
 from wakeflow.errors import InputError
-from wakeflow.foam.meshing import read_check, write_meshing_controls
+from wakeflow.foam.meshing import read_check
+from wakeflow.foam.resolved.fitting import convert_blocks
 from wakeflow.foam.resolved.snappy import Sizing
 from wakeflow.foam.resolved.spec import PRESETS
 from wakeflow.mesh.airfoil_grid import layer_heights, o_grid, wall_points
 from wakeflow.mesh.blade_block import BlockPlan, blade_blocks, outlines_at
-from wakeflow.mesh.gmsh_model import write_msh
 from wakeflow.mesh.solids import shape_rotor
 from wakeflow.rotor import load_rotor
 from wakeflow.rotor.outline import naca_outline
@@ -26,6 +26,12 @@ SMALL = ("resolved.preset=coarse", "mesh.cells_per_diameter=12", "solver.toleran
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return write_study(tmp_path_factory.mktemp("fitted"))
+
+
+def checked(blocks, case, foam):
+    faces = {"all": np.vstack([blocks.wall, blocks.root, blocks.outside])}
+    convert_blocks(blocks, faces, "zone", case, foam)
+    return read_check(foam.run(["checkMesh"], case), case)
 
 
 def test_rays_from_a_circle_are_its_radii():
@@ -70,11 +76,17 @@ def test_check_mesh_accepts_the_finest_preset_s_cells_beyond_the_tip(
     counts = PRESETS["thesis"].block
     plan = BlockPlan(0.08, 0.012, counts.faces_a_side, counts.layers, counts.first_layer, 4)
     blocks = blade_blocks(shape_rotor(load_rotor(thick), (0, 0, 0), clockwise=True), plan)
-    write_meshing_controls(tmp_path)
-    faces = {"all": np.vstack([blocks.wall, blocks.root, blocks.outside])}
-    write_msh(blocks.points, blocks.hexahedra, faces, tmp_path / "blocks.msh")
-    foam.run(["gmshToFoam", "blocks.msh"], tmp_path)
-    assert read_check(foam.run(["checkMesh"], tmp_path), tmp_path).max_non_orthogonality < 55
+    assert checked(blocks, tmp_path, foam).max_non_orthogonality < 55
+
+
+@pytest.mark.parametrize("clockwise", [True, False])
+def test_thin_cells_on_a_twisted_blade_stay_the_right_way_out(foam, tmp_path, clockwise):
+    blade = write_study(tmp_path) / "blade.csv"
+    blade.write_text(blade.read_text().replace(",30,", ",60,"))
+    rotor = load_rotor(study_in(tmp_path).rotors["broad"])
+    plan = BlockPlan(0.04, 0.012, faces_a_side=15, layers=8, first_layer=0.002, span_cells=8)
+    blocks = blade_blocks(shape_rotor(rotor, (0, 0, 0), clockwise=clockwise), plan)
+    assert checked(blocks, tmp_path / "blocks", foam).cells == 2 * plan.cells
 
 
 @pytest.mark.parametrize("preset", ["coarse", "medium", "thesis"])

@@ -15,7 +15,7 @@ from wakeflow.foam.installation import OpenFoam
 from wakeflow.foam.meshing import retype_patches, write_meshing_controls
 from wakeflow.foam.resolved.scene import Machine, Zone
 from wakeflow.foam.resolved.spec import BlockCounts
-from wakeflow.mesh.blade_block import BladeBlocks, BlockPlan, outlines_at
+from wakeflow.mesh.blade_block import BladeBlocks, BlockPlan, Indices, outlines_at
 from wakeflow.mesh.gmsh_model import write_msh
 from wakeflow.mesh.solids import RotorShape
 
@@ -101,13 +101,21 @@ def join_blocks(
     }
     part = folder / f"blocks_{machine.number}"
     shutil.rmtree(part, ignore_errors=True)
-    write_meshing_controls(part)
-    write_msh(blocks.points, blocks.hexahedra, faces, part / "blocks.msh", zone=machine.zone)
-    foam.run(["gmshToFoam", "blocks.msh"], part)
+    convert_blocks(blocks, faces, machine.zone, part, foam)
     # Patches of one name are merged only if they have one type.
     retype_patches(part, {machine.patch: {"type": "wall"}})
     foam.run(["mergeMeshes", ".", part.name, "-overwrite"], folder)
     shutil.rmtree(part)
+
+
+def convert_blocks(
+    blocks: BladeBlocks, patches: dict[str, Indices], zone: str, case: Path, foam: OpenFoam
+) -> None:
+    """Make the blocks the mesh of a case of their own."""
+    write_meshing_controls(case)
+    write_msh(blocks.points, blocks.hexahedra, patches, case / "blocks.msh", zone=zone)
+    # Left to itself, gmshToFoam takes thin cells on a twisted wall for inverted, and inverts them.
+    foam.run(["gmshToFoam", "blocks.msh", "-keepOrientation"], case)
 
 
 def couple_blocks(machines: list[Machine], folder: Path) -> None:
