@@ -123,6 +123,19 @@ def test_a_block_starts_outside_a_steep_root_and_crowded_blades_get_none(
         study_in(folder, "resolved.first_layer=0.001")
 
 
+def test_a_block_starts_where_a_round_root_has_become_an_airfoil(foam, tmp_path):
+    (write_study(tmp_path) / "blade.csv").write_text(
+        "r_m,chord_m,twist_deg,airfoil\n0.006,0.006,13,cylinder\n0.02,0.006,13,cylinder\n"
+        "0.026,0.007,13,naca4424\n0.1,0.004,0,naca4424\n"
+    )
+    study = study_in(tmp_path, "resolved.preset=coarse", "rotors.broad.hub_diameter=0.01")
+    sizing = Sizing(resolved.setup_of(study).scene, PRESETS["coarse"], 24)
+    ((machine, plan),) = sizing.blocks.items()
+    blocks = blade_blocks(machine.rotor, plan)
+    assert checked(blocks, tmp_path / "blocks", foam).max_non_orthogonality < 55
+    assert plan.start == pytest.approx(0.026)
+
+
 def test_the_s809_has_its_measured_lift_and_drag(repository, public_data, foam, tmp_path):
     """Ohio State's polar has cl 0.79 and cd 0.0146 at 6.2°, with laminar flow that SST lacks."""
     rotor = load_rotor(load_study(repository / "cases/phase-vi").study.rotors["phase-vi"])

@@ -11,6 +11,7 @@ from foamlib import FoamFile
 from numpy.typing import NDArray
 
 from wakeflow.foam.dictionaries import write_dictionary, write_face_set
+from wakeflow.foam.grid import Array
 from wakeflow.foam.installation import OpenFoam
 from wakeflow.foam.meshing import retype_patches, write_meshing_controls
 from wakeflow.foam.resolved.scene import Machine, Zone
@@ -24,6 +25,8 @@ _DEPTH, _LEAST_DEPTH = 0.5, 0.1
 _SHARE_OF_ROOM = 0.6  # the octree needs the rest, between the block and the zone's edge
 # Sideways per metre of span. A root that widens faster than this is left to the octree.
 _STEEP_ROOT = 0.7
+# So is a root that is rounder than this: cells would be wrung where it grows a trailing edge.
+_ROUND_ROOT = 0.75
 # In rotor radii.
 _ROOT_REGION, _LATEST_START = 0.4, 0.6
 _CELLS_OFF_THE_HUB = 2.5
@@ -54,19 +57,26 @@ def plan_block(machine: Machine, zone: Zone, counts: BlockCounts, scale: float) 
 
 
 def _start(machine: Machine, depth: float, off_the_hub: float) -> float:
-    """The least radius from which the block clears the hub, a steep root and its neighbours."""
+    """The least radius from which the block clears the hub, an unfit root and its neighbours."""
     rotor = machine.rotor
     stations = rotor.sections[:, 0, 2]
     shifts = np.linalg.norm(np.diff(rotor.sections[..., :2], axis=0), axis=2).max(axis=1)
-    steep = (shifts > _STEEP_ROOT * np.diff(stations)) & (
-        stations[1:] < _ROOT_REGION * rotor.radius
-    )
+    unfit = (shifts > _STEEP_ROOT * np.diff(stations)) | (_roundness(rotor)[:-1] > _ROUND_ROOT)
+    unfit &= stations[1:] < _ROOT_REGION * rotor.radius
     body = max(rotor.hub_radius, machine.nacelle.diameter / 2 if machine.nacelle else 0.0)
     spans = np.linspace(0, rotor.radius, 201)[1:]
     sideways, reach = outlines_at(rotor, spans).imag, 1.4 * depth
     angles = np.arctan2([sideways.max(axis=1) + reach, sideways.min(axis=1) - reach], spans)
     crowded = angles[0] - angles[1] > 2 * np.pi / rotor.blades
-    return float(max([body + off_the_hub, *stations[1:][steep], *spans[crowded]]))
+    return float(max([body + off_the_hub, *stations[1:][unfit], *spans[crowded]]))
+
+
+def _roundness(rotor: RotorShape) -> Array:
+    """Each section's area over that of a circle of its girth: 0.65 for a 40 % thick airfoil."""
+    outlines = rotor.sections[..., :2] @ [1, 1j]
+    edges = np.roll(outlines, -1, axis=1) - outlines
+    areas = np.abs((outlines.conj() * edges).imag.sum(axis=1)) / 2
+    return np.asarray(4 * np.pi * areas / np.abs(edges).sum(axis=1) ** 2)
 
 
 def stubs(rotor: RotorShape, plan: BlockPlan) -> RotorShape:
