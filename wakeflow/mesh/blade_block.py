@@ -22,6 +22,8 @@ Indices = NDArray[np.intp]
 _ROOT_LENGTH, _TIP_LENGTH = 0.5, 0.2
 # Sideways per metre of span. Where a blade closes faster, as at a rounded tip, it is left blunter.
 _STEEPEST = 1.2
+# In mean chords. Round a tip that tapers to a point, the cells would be needles.
+_LEAST_CHORD = 0.33
 
 
 @dataclass(frozen=True)
@@ -129,14 +131,19 @@ def _walls(rotor: RotorShape, spans: Array, plan: BlockPlan) -> list[Points]:
     first, *rest = (wall_points(each, plan.faces_a_side) for each in outlines_at(rotor, spans))
     walls = [first]
     for wall, step in zip(rest, np.diff(spans), strict=True):
-        change, most = wall - walls[-1], _STEEPEST * step
+        middle = wall.mean()
+        widening = max(0.0, _LEAST_CHORD * rotor.mean_chord / _chord(wall) - 1)
+        change, most = wall + widening * (wall - middle) - walls[-1], _STEEPEST * step
         walls.append(walls[-1] + change * most / max(np.abs(change).max(), most))
     return walls
 
 
 def _grid(wall: Points, plan: BlockPlan) -> Points:
-    chord = abs(wall[plan.faces_a_side] - wall[-1])
-    return o_grid(wall, layer_heights(plan.first_layer * chord, plan.depth, plan.layers))
+    return o_grid(wall, layer_heights(plan.first_layer * _chord(wall), plan.depth, plan.layers))
+
+
+def _chord(wall: Points) -> float:
+    return float(abs(wall[len(wall) // 2 - 1] - wall[-1]))
 
 
 def _camber_line(wall: Points) -> Points:

@@ -136,6 +136,17 @@ def test_a_block_starts_where_a_round_root_has_become_an_airfoil(foam, tmp_path)
     assert plan.start == pytest.approx(0.026)
 
 
+def test_a_blade_that_ends_in_a_point_has_a_sound_block(foam, tmp_path):
+    (write_study(tmp_path) / "blade.csv").write_text(
+        "r_m,chord_m,twist_deg,airfoil\n0.02,0.02,20,naca4424\n0.08,0.012,5,naca4424\n"
+        "0.1,0.0003,0,naca4424\n"
+    )
+    sizing = Sizing(resolved.setup_of(study_in(tmp_path)).scene, PRESETS["coarse"], 24)
+    ((machine, plan),) = sizing.blocks.items()
+    blocks = blade_blocks(machine.rotor, plan)
+    assert checked(blocks, tmp_path / "blocks", foam).max_non_orthogonality < 60
+
+
 def test_the_s809_has_its_measured_lift_and_drag(repository, public_data, foam, tmp_path):
     """Ohio State's polar has cl 0.79 and cd 0.0146 at 6.2°, with laminar flow that SST lacks."""
     rotor = load_rotor(load_study(repository / "cases/phase-vi").study.rotors["phase-vi"])

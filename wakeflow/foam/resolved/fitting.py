@@ -25,8 +25,8 @@ _DEPTH, _LEAST_DEPTH = 0.5, 0.1
 _SHARE_OF_ROOM = 0.6  # the octree needs the rest, between the block and the zone's edge
 # Sideways per metre of span. A root that widens faster than this is left to the octree.
 _STEEP_ROOT = 0.7
-# So is a root that is rounder than this: cells would be wrung where it grows a trailing edge.
-_ROUND_ROOT = 0.75
+# So is a round root: cells would be wrung where it grows a trailing edge.
+_ROUND_TAIL_DEG = 80
 # In rotor radii.
 _ROOT_REGION, _LATEST_START = 0.4, 0.6
 _CELLS_OFF_THE_HUB = 2.5
@@ -61,7 +61,9 @@ def _start(machine: Machine, depth: float, off_the_hub: float) -> float:
     rotor = machine.rotor
     stations = rotor.sections[:, 0, 2]
     shifts = np.linalg.norm(np.diff(rotor.sections[..., :2], axis=0), axis=2).max(axis=1)
-    unfit = (shifts > _STEEP_ROOT * np.diff(stations)) | (_roundness(rotor)[:-1] > _ROUND_ROOT)
+    unfit = (shifts > _STEEP_ROOT * np.diff(stations)) | (
+        _tail_angles(rotor)[:-1] > _ROUND_TAIL_DEG
+    )
     unfit &= stations[1:] < _ROOT_REGION * rotor.radius
     body = max(rotor.hub_radius, machine.nacelle.diameter / 2 if machine.nacelle else 0.0)
     spans = np.linspace(0, rotor.radius, 201)[1:]
@@ -71,12 +73,12 @@ def _start(machine: Machine, depth: float, off_the_hub: float) -> float:
     return float(max([body + off_the_hub, *stations[1:][unfit], *spans[crowded]]))
 
 
-def _roundness(rotor: RotorShape) -> Array:
-    """Each section's area over that of a circle of its girth: 0.65 for a 40 % thick airfoil."""
+def _tail_angles(rotor: RotorShape) -> Array:
+    """Between each section's sides, in degrees: 160 on a cylinder, 50 on a 40 % thick airfoil."""
     outlines = rotor.sections[..., :2] @ [1, 1j]
-    edges = np.roll(outlines, -1, axis=1) - outlines
-    areas = np.abs((outlines.conj() * edges).imag.sum(axis=1)) / 2
-    return np.asarray(4 * np.pi * areas / np.abs(edges).sum(axis=1) ** 2)
+    ahead = outlines.shape[1] // 20  # of the points: a fortieth of the chord
+    sides = outlines[:, [ahead, -1 - ahead]] - outlines[:, [0, -1]]
+    return np.abs(np.angle(sides[:, 0] / sides[:, 1], deg=True))
 
 
 def stubs(rotor: RotorShape, plan: BlockPlan) -> RotorShape:
