@@ -24,10 +24,9 @@ _TURBULENCE = ("k", "epsilon", "omega", "R")
 def write_case(
     case: Path, setup: ResolvedSetup, start: Mapping[str, Array], inlet_heights: Array
 ) -> None:
-    """Everything but the mesh and the controls, with the cell values `start` as time 0."""
+    """Everything but the mesh and the solver's controls, with the cell values `start` as time 0."""
     flow = setup.flow
     write_dictionary(case / "system" / "fvSchemes", blade_schemes(sliding=setup.sliding))
-    write_dictionary(case / "system" / "fvSolution", _solution(setup))
     constant = {
         "transportProperties": {"transportModel": "Newtonian", "nu": flow.kinematic_viscosity},
         "turbulenceProperties": _turbulence(setup),
@@ -67,6 +66,7 @@ def write_control(case: Path, setup: ResolvedSetup, start: int, end: int) -> Non
         **WALL_DISTANCE_BY_PATCH,
     }
     write_dictionary(case / "system" / "controlDict", controls)
+    write_dictionary(case / "system" / "fvSolution", _solution(setup, starting=not start))
 
 
 def solver_name(setup: ResolvedSetup) -> str:
@@ -161,13 +161,17 @@ def blade_schemes(*, sliding: bool) -> dict[str, Any]:
     return entries
 
 
-def _solution(setup: ResolvedSetup) -> dict[str, Any]:
+def _solution(setup: ResolvedSetup, *, starting: bool) -> dict[str, Any]:
     momentum, turbulence = (0.6, 0.3) if setup.cautious else (0.8, 0.6)
     usual = numerics_for(setup.flow.closure, 0)
     entries = solution(
         replace(usual, momentum_relaxation=momentum, turbulence_relaxation=turbulence)
     )
     if not setup.sliding:
+        if starting:
+            # The blades start with a jolt. What a loose solve leaves of it in the long, thin cells
+            # of a slender blade drives speeds of kilometres a second.
+            entries["solvers"]["p"] = entries["solvers"]["p"] | {"relTol": 0.002}
         return entries
     solvers = entries["solvers"]
     solvers["pFinal"] = {**solvers["p"], "relTol": 0.01}

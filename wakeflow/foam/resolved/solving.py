@@ -28,6 +28,7 @@ Progress = Callable[[str], None]
 
 STRIDE = 40
 PRECURSOR_ITERATIONS = 80
+_STARTING_ITERATIONS = 8  # a stride of their own, since the first is solved more tightly
 _CHECKPOINTS_PER_REVOLUTION = 4
 _WHAT_TO_TRY = "Try another resolved.preset, fewer resolved.layers or the closure k-omega-sst."
 
@@ -91,7 +92,7 @@ class _Solver:
         setup, most = stage.setup, stage.setup.flow.max_iterations
         if not stage.state.step:
             self._start(stage)
-            stage.advance(min(STRIDE, most))
+        _advance_to(stage, min(STRIDE, most))
         while True:
             history = stage.history()
             probes = read_monitor(stage.case, "wake", "U")
@@ -119,8 +120,8 @@ class _Solver:
         if not precursor.state.step:
             self.progress("starting the stress model from k-epsilon")
             self._start(precursor)
-            iterations = min(PRECURSOR_ITERATIONS, flow.max_iterations)
-            self._record(precursor, precursor.advance(iterations))
+        _advance_to(precursor, min(PRECURSOR_ITERATIONS, flow.max_iterations))
+        self._record(precursor, precursor.history())
         fields = _fields_of(precursor)
         # Boussinesq's stresses can be unrealisable beside the blades; isotropic ones never are.
         fields["R"] = np.outer(2 / 3 * fields.pop("k"), ISOTROPIC)
@@ -140,6 +141,12 @@ class _Solver:
         thrust = history.filter(like="thrust").iloc[-1].abs().max(skipna=False)
         if not thrust < 10 * setup.flow.density * setup.blade_speed**2 * area:
             raise DivergenceError(f"at step {stage.state.step} the thrust is {thrust:.3g} N")
+
+
+def _advance_to(stage: Stage, iteration: int) -> None:
+    for end in (min(_STARTING_ITERATIONS, iteration), iteration):
+        if stage.state.step < end:
+            stage.advance(end)
 
 
 def _fields_of(stage: Stage) -> dict[str, Array]:
