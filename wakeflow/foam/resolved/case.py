@@ -164,14 +164,13 @@ def blade_schemes(*, sliding: bool) -> dict[str, Any]:
 def _solution(setup: ResolvedSetup, *, starting: bool) -> dict[str, Any]:
     momentum, turbulence = (0.6, 0.3) if setup.cautious else (0.8, 0.6)
     usual = numerics_for(setup.flow.closure, 0)
-    entries = solution(
-        replace(usual, momentum_relaxation=momentum, turbulence_relaxation=turbulence)
-    )
+    numerics = replace(usual, momentum_relaxation=momentum, turbulence_relaxation=turbulence)
+    if starting and not setup.sliding:
+        # The blades start with a jolt. What a loose solve leaves of it in the long, thin cells
+        # of a slender blade drives speeds of kilometres a second.
+        numerics = replace(numerics, pressure_tolerance=0.002)
+    entries = solution(numerics)
     if not setup.sliding:
-        if starting:
-            # The blades start with a jolt. What a loose solve leaves of it in the long, thin cells
-            # of a slender blade drives speeds of kilometres a second.
-            entries["solvers"]["p"] = entries["solvers"]["p"] | {"relTol": 0.002}
         return entries
     solvers = entries["solvers"]
     solvers["pFinal"] = {**solvers["p"], "relTol": 0.01}
